@@ -1,0 +1,1 @@
+"""Fixed-step, allocation-free guidance that runs on stock MicroPython."""

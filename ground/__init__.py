@@ -1,0 +1,1 @@
+"""Plans the burns and precomputes the flight table."""

@@ -1,0 +1,1 @@
+"""Bodies, elements, frames, propagation and Lambert's problem."""

@@ -1,0 +1,1 @@
+"""Rendezvous planners. Each takes a `Rendezvous` and returns a `Plan`."""

@@ -1,0 +1,30 @@
+"""The `softdock` command. Each subcommand is a thin layer over a library function, imported late."""
+
+import sys
+import warnings
+
+import typer
+
+from ground.errors import SoftdockError
+from hil.cli.output import complain, print_json
+
+app = typer.Typer(
+    help="Plan a rendezvous, build its flight table, and fly it to docking on MicroPython.",
+    epilog="Example: softdock demo",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+
+def main() -> None:
+    """Run the command, turning deliberate errors into one message and an exit status."""
+    warnings.showwarning = lambda message, *_, **__: complain(f"warning: {message}")
+    try:
+        app()
+    except SoftdockError as error:
+        complain(f"error: {error}")
+        if "--json" in sys.argv:
+            print_json({"error": str(error)})
+        sys.exit(error.exit_status)

@@ -1,0 +1,5 @@
+"""Builds the C kernels; everything else about the distribution is in pyproject.toml."""
+
+from setuptools import setup
+
+setup(cffi_modules=[])
