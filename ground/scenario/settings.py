@@ -1,0 +1,257 @@
+"""The scenario's tables about the vehicle, its sensors, its guidance and what goes wrong.
+
+Every default describes the demo's vehicle. Errors are one sigma. None means "worked out from the orbits".
+The descriptions here are the source of the key tables in docs/scenario.md.
+"""
+
+import math
+from typing import Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from ground.scenario.fields import (
+    Acceleration,
+    Angle,
+    Area,
+    Duration,
+    Force,
+    Fraction,
+    Frequency,
+    Length,
+    Mass,
+    Section,
+    Speed,
+)
+
+Steering = Literal["biased-collision", "collision", "proportional", "biased-proportional", "pursuit"]
+Braking = Literal["multi-step", "single", "square-root", "switching-line"]
+Outcome = Literal["docked", "holding", "retreated"]
+FaultKind = Literal[
+    "sensor-dropout",
+    "sensor-outliers",
+    "thruster-off",
+    "thruster-stuck-on",
+    "link-corruption",
+    "link-loss",
+    "computer-reset",
+]
+Thruster = Literal["+x", "-x", "+y", "-y", "+z", "-z", "main"]
+
+
+class Vehicle(Section):
+    """The chaser: two strings of six on-off thrusters, and a main engine the attitude system points."""
+
+    mass: Mass = Field(3000.0, gt=0, description="Mass at the start, propellant included")
+    propellant: Mass | None = Field(None, gt=0, description="Usable propellant; a fifth of the mass")
+    thrust: Force = Field(300.0, gt=0, description="Thrust along each direction of each axis")
+    main_thrust: Force = Field(1500.0, ge=0, description="Main engine, for large burns; zero for none")
+    specific_impulse: Duration = Field(290.0, gt=0, description="Of every thruster")
+    minimum_pulse: Duration = Field(0.02, gt=0, description="Shortest time a valve can open")
+    valve_lag: Duration = Field(0.02, ge=0, le=0.25, description="Time constant of thrust rise and decay")
+    drag_area: Area = Field(24.0, ge=0, description="Drag coefficient times frontal area")
+
+    @model_validator(mode="after")
+    def _leaves_a_vehicle(self) -> Self:
+        if self.usable_propellant > 0.9 * self.mass:
+            raise ValueError("propellant may be at most 90 % of mass")
+        return self
+
+    @property
+    def usable_propellant(self) -> float:
+        """The propellant in kg, given or by default."""
+        return self.mass / 5 if self.propellant is None else self.propellant
+
+    @property
+    def exhaust_speed(self) -> float:
+        """The effective exhaust speed in m/s."""
+        return 9.80665 * self.specific_impulse
+
+
+class Radar(Section):
+    """Range, range rate and two angles. The noise is that of the Apollo lunar module's filter model."""
+
+    range_noise: Length = Field(8.1, ge=0, description="Least range noise")
+    range_noise_fraction: Fraction = Field(0.00333, ge=0, description="Range noise, if larger")
+    rate_noise: Speed = Field(0.132, ge=0, description="Least range-rate noise")
+    rate_noise_fraction: Fraction = Field(0.00433, ge=0, description="Range-rate noise, if larger")
+    angle_noise: Angle = Field(1e-3, ge=0, le=0.1, description="On each angle")
+    range_bias: Length = Field(2.0, ge=0, description="Constant through a flight")
+    rate_bias: Speed = Field(0.005, ge=0, description="Constant through a flight")
+    angle_bias: Angle = Field(3e-3, ge=0, le=0.1, description="On each angle, constant through a flight")
+    range_step: Length = Field(1.0, ge=0, description="Quantisation of range")
+    rate_step: Speed = Field(0.01, ge=0, description="Quantisation of range rate")
+    angle_step: Angle = Field(2e-4, ge=0, description="Quantisation of each angle")
+    latency: Duration = Field(0.1, ge=0, le=1, description="Age of a measurement on arrival")
+    min_range: Length = Field(25.0, ge=0, description="Blind inside this")
+    max_range: Length = Field(200e3, gt=0, description="Blind beyond this")
+    field_of_view: Angle = Field(
+        math.radians(80), gt=0, description="Gimbal limit either side of the orbit plane; it turns all round"
+    )
+
+
+class DockingSensor(Section):
+    """The short-range sensor: range and two angles, looking along the docking axis."""
+
+    range_noise: Length = Field(0.01, ge=0, description="Range noise at contact")
+    range_noise_fraction: Fraction = Field(0.001, ge=0, description="Added range noise")
+    angle_noise: Angle = Field(1e-3, ge=0, le=0.1, description="On each angle")
+    range_bias: Length = Field(0.005, ge=0, description="Constant through a flight")
+    angle_bias: Angle = Field(1e-3, ge=0, le=0.1, description="On each angle, constant through a flight")
+    range_step: Length = Field(0.001, ge=0, description="Quantisation of range")
+    angle_step: Angle = Field(1e-4, ge=0, description="Quantisation of each angle")
+    latency: Duration = Field(0.1, ge=0, le=1, description="Age of a measurement on arrival")
+    max_range: Length = Field(300.0, gt=0, description="Takes over from the radar inside this")
+    field_of_view: Angle = Field(math.radians(45), gt=0, description="Half-angle about the docking axis")
+
+
+class Accelerometer(Section):
+    """Three axes that count the velocity added by thrust and drag."""
+
+    bias: Acceleration = Field(2e-4, ge=0, description="Constant through a flight")
+    noise: Speed = Field(2e-5, ge=0, description="Random walk in one second")
+    scale: Fraction = Field(5e-4, ge=0, description="Scale error")
+    alignment: Angle = Field(1e-3, ge=0, le=0.1, description="Includes the attitude system's pointing error")
+
+
+class Tracking(Section):
+    """Fixes from the ground, uplinked before a correction when the radar cannot see the target."""
+
+    position_noise: Length = Field(30.0, ge=0, description="On each axis")
+    velocity_noise: Speed = Field(0.01, ge=0, description="On each axis")
+
+
+class Errors(Section):
+    """How the real flight differs from the planned one. Each flight draws them from its seed."""
+
+    enabled: bool = Field(True, description="False removes every noise, bias and dispersion from the truth")
+    position: Length | None = Field(None, ge=0, description="At the start; 0.2 % of range, at most 200 m")
+    velocity: Speed | None = Field(None, ge=0, description="At the start; the position error in 1000 s")
+    thrust: Fraction = Field(0.03, ge=0, le=0.15, description="Scale error of each thruster")
+    pointing: Angle = Field(math.radians(0.5), ge=0, le=0.1, description="Of each thruster, about each axis")
+    mass: Fraction = Field(0.01, ge=0, le=0.1, description="Mass at the start")
+    drag: Fraction = Field(0.2, ge=0, description="Of each vehicle's drag")
+
+
+class Environment(Section):
+    """The air, and the target's share of it."""
+
+    drag: bool = Field(True, description="Whether the body's atmosphere acts")
+    target_mass: Mass = Field(420e3, gt=0, description="Sets the target's drag")
+    target_drag_area: Area = Field(2500.0, ge=0, description="Drag coefficient times frontal area")
+
+
+class Guidance(Section):
+    """The flight computer's laws."""
+
+    rate: Frequency = Field(5.0, description="Steps a second: a whole number from 1 to 20")
+    steering: Steering = Field("biased-collision", description="Law across the line of sight")
+    braking: Braking = Field("multi-step", description="Law along the line of sight")
+    time_constant: Duration = Field(10.0, ge=2, le=100, description="Of the steering channels")
+    navigation_ratio: float = Field(5.0, gt=3, le=50, description="Proportional gain over approach speed")
+    approach_speed: Speed = Field(1.5, ge=0.2, le=30, description="Highest closing speed while homing")
+    midcourse: bool = Field(True, description="Whether to make differential corrections")
+    arrival_shift: bool = Field(True, description="Whether corrections may move the arrival time")
+
+    @field_validator("rate")
+    @classmethod
+    def _whole_rate(cls, rate: float) -> float:
+        if not 1 <= round(rate) <= 20 or abs(rate - round(rate)) > 1e-9:
+            raise ValueError("the rate must be a whole number of hertz from 1 to 20")
+        return float(round(rate))
+
+
+class Docking(Section):
+    """Contact limits, by default the International Docking System Standard's. The port faces -y."""
+
+    min_closing_speed: Speed = Field(0.05, gt=0, description="Slower contact does not latch")
+    max_closing_speed: Speed = Field(0.10, gt=0, le=1, description="At contact")
+    max_lateral_speed: Speed = Field(0.04, gt=0, description="At contact")
+    max_lateral_offset: Length = Field(0.10, gt=0, description="At contact")
+    final_approach: Length = Field(50.0, ge=20, le=200, description="Range where the final approach begins")
+    target_radius: Length = Field(3.0, gt=0, le=15, description="The target is a cylinder behind its port")
+    target_length: Length = Field(10.0, gt=0, le=100, description="Of that cylinder")
+
+    @model_validator(mode="after")
+    def _leaves_a_window(self) -> Self:
+        if self.min_closing_speed >= self.max_closing_speed:
+            raise ValueError("min_closing_speed must be below max_closing_speed")
+        return self
+
+
+class Safety(Section):
+    """The limits the monitor watches."""
+
+    keep_out: Length = Field(200.0, ge=30, le=2000, description="Radius entered only along the corridor")
+    corridor: Angle = Field(math.radians(10), gt=0.02, le=0.7, description="Half-angle of the final approach")
+    blind_hold: Duration = Field(30.0, gt=0, description="Time without a measurement before holding")
+    blind_retreat: Duration = Field(90.0, gt=0, description="Time without a measurement before retreating")
+    reserve: Speed = Field(5.0, ge=0, description="Retreat when only this much speed change is left")
+
+
+class MissionEnd(Section):
+    """When the bench ends a flight, and which ending was intended."""
+
+    expect: Outcome | None = Field(None, description="The ending that exits 0; follows from the orders")
+    hold_time: Duration = Field(600.0, gt=0, description="A hold this long, with no order to come, is the end")
+    timeout: Duration | None = Field(None, gt=0, description="Latest end; well after the planned contact")
+
+
+class Hold(Section):
+    """A stop on the docking axis."""
+
+    at_range: Length = Field(ge=2, le=5000, description="Distance from the port")
+    duration: Duration | None = Field(None, gt=0, description="Without it, wait for a resume order")
+
+
+class Timed(Section):
+    """Something that happens at a time, or when the true range first falls to a value."""
+
+    at: Duration | None = Field(None, ge=0, description="Time from the start")
+    at_range: Length | None = Field(None, gt=0, description="Instead of a time")
+
+    @model_validator(mode="after")
+    def _one_trigger(self) -> Self:
+        if self.at is not None and self.at_range is not None:
+            raise ValueError("give at or at_range, not both")
+        return self
+
+
+class Order(Timed):
+    """A command uplinked during the flight."""
+
+    kind: Literal["hold", "resume", "abort"] = Field(description="What to do")
+
+
+class Fault(Timed):
+    """Something that breaks. With neither `at` nor `at_range` it is there from the start."""
+
+    kind: FaultKind = Field(description="What breaks")
+    duration: Duration | None = Field(None, gt=0, description="Without it, for good; a reset takes 2 s")
+    thruster: Thruster = Field("+y", description="For thruster faults: the direction it pushes")
+    string: Literal["A", "B"] = Field("A", description="For thruster faults; flight starts on A")
+    fraction: Fraction = Field(0.05, ge=0, le=1, description="Share of outliers or of corrupt frames")
+
+    @model_validator(mode="after")
+    def _possible(self) -> Self:
+        if self.kind == "thruster-stuck-on" and self.thruster == "main":
+            raise ValueError("only the small thrusters can stick on; name one of +x, -x, +y, -y, +z, -z")
+        return self
+
+
+class Settings(Section):
+    """Every table of a scenario but the body, the orbits and the plan."""
+
+    vehicle: Vehicle = Vehicle()
+    radar: Radar = Radar()
+    docking_sensor: DockingSensor = DockingSensor()
+    accelerometer: Accelerometer = Accelerometer()
+    tracking: Tracking = Tracking()
+    errors: Errors = Errors()
+    environment: Environment = Environment()
+    guidance: Guidance = Guidance()
+    docking: Docking = Docking()
+    safety: Safety = Safety()
+    mission: MissionEnd = MissionEnd()
+    hold: list[Hold] = Field(default_factory=list, max_length=8)
+    order: list[Order] = Field(default_factory=list, max_length=16)
+    fault: list[Fault] = Field(default_factory=list, max_length=16)
