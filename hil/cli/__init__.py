@@ -6,6 +6,7 @@ import warnings
 import typer
 
 from ground.errors import SoftdockError
+from hil.cli.calc import calc
 from hil.cli.output import complain, print_json
 
 app = typer.Typer(
@@ -16,6 +17,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+app.add_typer(calc, name="calc")
 
 
 def main() -> None:
