@@ -1,0 +1,103 @@
+"""The building blocks of a scenario's tables: a strict base class, and floats that are read with units.
+
+In a file a dimensional value must carry its unit. In Python a plain number is taken as SI.
+"""
+
+from collections.abc import Iterator, Mapping
+from functools import partial
+from typing import Annotated, Any, Literal, get_args, get_origin
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationInfo, model_validator
+
+from ground.errors import InputError
+from ground.limits import check_duration
+from ground.units import convert
+
+FROM_FILE = {"units_required": True}
+"""The validation context under which a bare number is refused for want of a unit."""
+
+
+class Section(BaseModel):
+    """A table of a scenario: frozen, finite, without unknown keys, and blind to the letter case of names."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _respell(cls, table: Any) -> Any:
+        if not isinstance(table, Mapping):
+            return table
+        fields = {field.alias or name: field for name, field in cls.model_fields.items()}
+        respelt: dict[str, Any] = {}
+        for written, value in table.items():
+            key = _among(written, list(fields))
+            if key in respelt:
+                raise InputError(f"{key} is given twice, once as {written}; keep one.")
+            if key in fields:
+                allowed = list(alternatives(fields[key].annotation))
+                if isinstance(value, bool) and bool not in allowed and {int, float} & set(allowed):
+                    raise InputError(f"{key} must be a number; found {str(value).lower()}.")
+                value = _among(value, [choice for choice in allowed if isinstance(choice, str)])
+            respelt[key] = value
+        return respelt
+
+
+def alternatives(annotation: Any) -> Iterator[Any]:
+    """Yield the types and literal values that an annotation is made of, however deeply nested."""
+    parts = get_args(annotation)
+    if get_origin(annotation) is Literal:
+        yield from parts
+    elif get_origin(annotation) is Annotated:
+        yield from alternatives(parts[0])
+    elif parts:
+        for part in parts:
+            yield from alternatives(part)
+    else:
+        yield annotation
+
+
+def _among(written: Any, choices: list[str]) -> Any:
+    """Return the choice that differs from `written` only in case, spaces, hyphens or underscores."""
+    if not isinstance(written, str) or written in choices:
+        return written
+    return next((choice for choice in choices if _folded(choice) == _folded(written)), written)
+
+
+def _folded(name: str) -> str:
+    return name.strip().casefold().replace("_", "-").replace(" ", "-")
+
+
+def quantity(unit: str) -> BeforeValidator:
+    """Return the annotation that reads a float in `unit`: `Annotated[float, quantity("rad/s")]`."""
+    return BeforeValidator(partial(_read_quantity, unit))
+
+
+def _read_quantity(unit: str, value: Any, info: ValidationInfo) -> Any:
+    if isinstance(value, str) or info.context == FROM_FILE:
+        value = convert(value, unit)
+    if unit == "s" and isinstance(value, int | float):
+        check_duration(value, "it")
+    return value
+
+
+def _three(value: Any) -> Any:
+    if isinstance(value, str | Mapping) or not hasattr(value, "__len__") or len(value) != 3:
+        found = f"{len(value)} values" if isinstance(value, list | tuple) else repr(value)
+        raise InputError(f"found {found}; write a list of three, [x, y, z], each with its unit.")
+    return tuple(value)
+
+
+Length = Annotated[float, quantity("m")]
+Speed = Annotated[float, quantity("m/s")]
+Acceleration = Annotated[float, quantity("m/s^2")]
+Duration = Annotated[float, quantity("s")]
+Angle = Annotated[float, quantity("rad")]
+AngularRate = Annotated[float, quantity("rad/s")]
+Mass = Annotated[float, quantity("kg")]
+Force = Annotated[float, quantity("N")]
+Area = Annotated[float, quantity("m^2")]
+Frequency = Annotated[float, quantity("Hz")]
+GravitationalParameter = Annotated[float, quantity("m^3/s^2")]
+Fraction = Annotated[float, quantity("")]
+Position = Annotated[tuple[Length, Length, Length], BeforeValidator(_three)]
+Velocity = Annotated[tuple[Speed, Speed, Speed], BeforeValidator(_three)]
