@@ -1,0 +1,1 @@
+"""The C kernels behind `ground.orbits`. Nothing here is public; `kernels.h` is the map."""
