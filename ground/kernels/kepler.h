@@ -42,24 +42,31 @@ INLINE universal universal_functions(real alpha, real chi)
     return (universal){1.0 - z * c2, chi * (1.0 - z * c3), square * c2, cube * c3, square * cube * secular};
 }
 
-/* The anomaly of a straight line, a parabola, a circle or an asymptote, whichever fits. */
-INLINE real guess_anomaly(real alpha, real sigma, real time)
+/* The anomaly of a circle, a straight line, a parabola or an asymptote, whichever fits.
+ * `bound` gets one that is surely too large, so that no iteration strays far up an exponential. */
+INLINE real guess_anomaly(real alpha, real sigma, real time, real *bound)
 {
-    real chi = most(alpha * time, least(time, rough_power(6.0 * time, all(1 / 3.))));
+    real parabolic = rough_power(6.0 * time + 1e-300, all(1 / 3.));
+    real chi = most(alpha * time, least(time, parabolic));
+    *bound = choose(alpha > 0.0, 2 * PI / root(alpha), 1.6 * parabolic);
     if (any(alpha < 0.0)) {
-        real speed = root(-alpha); /* at infinity */
-        real growth = -2.0 * alpha * speed * time / most(1.0 - alpha + sigma * speed, all(EPSILON));
-        real asymptotic = 0.693 * rough_log2(1.0 + growth) / speed;
-        chi = choose((alpha < 0.0) & (growth > 2.0), least(chi, asymptotic), chi);
+        /* Dropping H from e sinh H - H = M leaves a quadratic in the growth of exp H. */
+        real speed = root(-alpha), mean = -alpha * speed * time, e_sinh = mean + sigma * speed;
+        real e_squared = 1.0 - alpha * most(2.0 - alpha - sigma * sigma, all(0));
+        real far = root(e_sinh * e_sinh + e_squared) + absolute(e_sinh);
+        real near = 1.0 - alpha + absolute(sigma) * speed;
+        real growth = choose(e_sinh < 0.0, e_squared / far, far) / choose(sigma < 0.0, e_squared / near, near);
+        chi = choose((alpha < 0.0) & (growth > 2.0), 0.693 * rough_log2(growth) / speed, chi);
+        *bound = choose(alpha < 0.0, least(*bound, 1.4 * rough_log2(2.0 * mean + 8.0) / speed), *bound);
     }
-    return chi;
+    return least(chi, *bound);
 }
 
 /* Solves Kepler's equation, time = U1 + sigma U2 + U3, for a time from zero to half a period.
  * Laguerre's iteration, kept inside a bracket. A lane that does not converge gives NaN. */
 INLINE real solve_anomaly(real alpha, real sigma, real time)
 {
-    real chi = guess_anomaly(alpha, sigma, time), low = all(0), high = all(INFINITY);
+    real low = all(0), high, chi = guess_anomaly(alpha, sigma, time, &high);
     mask active = is_finite(alpha + time);
     for (int iteration = 0; iteration < KEPLER_ITERATIONS && any(active); iteration++) {
         universal u = universal_functions(alpha, chi);
@@ -71,11 +78,11 @@ INLINE real solve_anomaly(real alpha, real sigma, real time)
         /* Convergence is cubic: after a step this small, only rounding is left. */
         mask close = step * step * (absolute(third) * first + second * second) < 1e-11 * first * first;
         close &= absolute(step) <= 1e-4 * chi;
-        mask exact = absolute(late) < 2 * EPSILON * (absolute(u.u1) + absolute(sigma * u.u2) + u.u3);
+        mask exact = absolute(late) <= 2 * EPSILON * (absolute(u.u1) + absolute(sigma * u.u2) + u.u3);
         low = choose(late < 0.0, chi, low);
         high = choose(late < 0.0, high, chi);
-        real next = chi + step, fallback = choose(is_finite(high), 0.5 * (low + high), 2.0 * chi);
-        next = choose(close | ((next > low) & (next < high)), next, fallback);
+        real next = chi + step;
+        next = choose(close | ((next > low) & (next < high)), next, 0.5 * (low + high));
         chi = choose(active & (close | ~exact), next, chi);
         active &= ~(close | exact);
     }
