@@ -1,0 +1,169 @@
+"""The globally best coasts: a survey of all departure and arrival times, then a descent from each hollow.
+
+This does numerically what Shen and Tsiotras's sliding rule does on a contour plot, for any two orbits. The cost
+has kinks, cliffs where a revolution is lost, and walls where a constraint binds, so no derivative is used.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ground.arrays import Array
+from ground.orbits import elements_from_state, mean_from_true, period
+from ground.planners.lambert.transfers import Transfers
+
+_SAMPLES_PER_REVOLUTION = 36
+_FEWEST_SAMPLES = 25
+_MOST_PAIRS = 120_000
+_MOST_CLEARANCE_WORK = 12_000  # pairs of times × revolutions
+_SPREAD = 3.0  # hollows dearer than this many times the survey's best are not explored
+_GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
+
+
+def best_times(transfers: Transfers) -> list[tuple[float, float]]:
+    """Return pairs of departure and arrival time (s) at local minima of the score, best first.
+
+    Of equally good pairs the earliest comes first. The list is empty if no transfer was found.
+    """
+    twin = transfers.twin
+    if transfers.latest_departure == 0 and transfers.earliest_arrival == transfers.duration:
+        return [(0.0, transfers.duration)]
+    points, waits = _seeds(twin)
+    step = min(twin.period / _SAMPLES_PER_REVOLUTION, twin.duration / _FEWEST_SAMPLES)
+    exact = twin is transfers and not twin.open_ended
+    points, scores = _descend(twin, points, waits, step, step * (1e-6 if exact else 1e-2))
+    if twin is not transfers and len(points):
+        points, waits = _distinct(points, scores, waits, step)
+        points, scores = _descend(transfers, points, waits, step, step * 1e-2, directions=6, keep=2)
+    points, scores = points[np.isfinite(scores)], scores[np.isfinite(scores)]
+    tie = scores.min(initial=np.inf) * (1 + 1e-8) + 1e-12 * float(np.linalg.norm(twin.final_state[3:]))
+    order = np.lexsort((points[:, 1], np.maximum(scores, tie)))
+    return [(float(departure), float(arrival)) for departure, arrival in points[order]]
+
+
+def _seeds(transfers: Transfers) -> tuple[Array, Array]:
+    """Return the survey's hollows, and for each the longest initial coast that its descent may use."""
+    revolutions = transfers.duration / transfers.period + 1
+    affordable = max(int(_MOST_CLEARANCE_WORK / revolutions), 100) if transfers.clearance else _MOST_PAIRS
+    inner, edge, thinned = _survey(transfers, affordable)
+    if thinned and affordable < _MOST_PAIRS:
+        fine_inner, fine_edge, _ = _survey(replace(transfers, clearance=0.0), _MOST_PAIRS)
+        inner, edge = np.vstack([inner, fine_inner]), np.vstack([edge, fine_edge])
+    # Where waiting changes nothing, as on a shared circle, the descents that may not wait win the tie.
+    waits = np.r_[np.full(len(inner), transfers.latest_departure), np.zeros(len(edge))]
+    return np.vstack([inner, edge]), waits
+
+
+def _survey(transfers: Transfers, most_pairs: int) -> tuple[Array, Array, bool]:
+    """Return the hollows of a grid, those of its edge without initial coast, and whether it was thinned."""
+    rendezvous, duration = transfers.rendezvous, transfers.duration
+    leave = _sample(transfers, rendezvous.chaser, 0.0, transfers.latest_departure)
+    arrive = _sample(transfers, rendezvous.target, transfers.earliest_arrival, duration)
+    excess = leave.size * arrive.size / (2 * most_pairs)
+    if excess > 1:
+        # Valleys are narrow in the time of flight, so departures are thinned first.
+        leave = _thinned(leave, max(leave.size / excess, min(leave.size, 8)))
+        arrive = _thinned(arrive, max(2 * most_pairs / leave.size, 2))
+    row, column = np.nonzero(arrive > leave[:, None] + 1e-6 * duration)
+    scores = np.full((leave.size + 2, arrive.size + 2), np.inf)
+    grid = scores[1:-1, 1:-1]
+    grid[row, column] = transfers.best(leave[row], arrive[column], spread=_SPREAD).score
+    around = np.lib.stride_tricks.sliding_window_view(scores, (3, 3)).min(axis=(-2, -1))
+    along = np.minimum(scores[1, :-2], scores[1, 2:])
+    worthwhile = np.isfinite(grid) & (grid <= _SPREAD * grid.min())
+
+    def cheapest(hollow: np.typing.NDArray[np.bool_], count: int) -> Array:
+        row, column = np.nonzero(hollow)
+        chosen = np.argsort(grid[row, column], kind="stable")[:count]
+        return np.column_stack([leave[row[chosen]], arrive[column[chosen]]])
+
+    edge = cheapest((worthwhile & (grid <= along))[:1], 4)
+    return cheapest(worthwhile & (grid <= around), 24 if leave.size > 1 else 0), edge, excess > 1
+
+
+def _sample(transfers: Transfers, state: Array, start: float, stop: float) -> Array:
+    """Return times from `start` to `stop`, closer together where the orbit of `state` passes periapsis."""
+    if stop <= start:
+        return np.array([stop])
+    mu = transfers.rendezvous.body.mu
+    orbit, rate = elements_from_state(state, mu), 2 * math.pi / float(period(state, mu))
+    count = max(_SAMPLES_PER_REVOLUTION * (1 + orbit.e) * (stop - start) / transfers.period, _FEWEST_SAMPLES)
+    # Even steps in eccentric anomaly, mapped to time by Kepler's equation.
+    first, last = mean_from_true(orbit.true_anomaly, orbit.e) + rate * np.array([start, stop])
+    anomalies = np.arange(first - 1, last + 1, (last - first) / int(count))[: 50 * int(count)]
+    times = start + (anomalies - orbit.e * np.sin(anomalies) - first) / rate
+    if orbit.e < 0.1 or last - first < 1:
+        return np.linspace(start, stop, int(count) + 1)
+    return np.r_[start, times[(times > start) & (times < stop)], stop]
+
+
+def _thinned(times: Array, count: float) -> Array:
+    return times[np.unique(np.linspace(0, times.size - 1, int(count)).round().astype(int))]
+
+
+def _distinct(points: Array, scores: Array, waits: Array, step: float) -> tuple[Array, Array]:
+    """Return the few best of `points` that are not the same hollow found twice."""
+    chosen: list[int] = []
+    for index in np.argsort(scores, kind="stable"):
+        if scores[index] <= 2 * scores.min() and all(
+            np.abs(points[index] - points[other]).max() > step for other in chosen
+        ):
+            chosen.append(index)
+    return points[chosen[:6]], np.full(len(chosen[:6]), waits.max())
+
+
+def _descend(
+    transfers: Transfers,
+    points: Array,
+    waits: Array,
+    step: float,
+    precision: float,
+    *,
+    directions: int = 16,
+    keep: int = 8,
+) -> tuple[Array, Array]:
+    """Return the local minima below `points`, and their scores. All descend together, in one batch.
+
+    Each point polls two rings of neighbours. Its rings stretch along a direction that succeeds, which lets them
+    run down a narrow valley, and shrink when none does. After a few rounds only the `keep` best go on.
+    """
+    if not len(points):
+        return points, np.empty(0)
+    low = np.array([0.0, transfers.earliest_arrival])
+    high = np.column_stack(
+        [np.minimum(waits, transfers.latest_departure), np.full_like(waits, transfers.duration)]
+    )
+
+    def score(trials: Array, budget: Array) -> Array:
+        values = np.full(trials.shape[:-1], np.inf)
+        if (sound := trials[..., 1] - trials[..., 0] > 1e-6 * transfers.duration).any():
+            ceiling = np.broadcast_to(budget, sound.shape)[sound]
+            values[sound] = transfers.best(trials[sound, 0], trials[sound, 1], budget=ceiling).score
+        return values
+
+    points = np.clip(points, low, high)
+    scores = score(points, np.array(np.inf))
+    shapes = step * np.eye(2) * (high > low)[:, None]
+    live = np.arange(len(points))
+    radii = np.resize([1.0, 0.4], directions)
+    for round_ in range(150):
+        angles = round_ * _GOLDEN_ANGLE + 2 * np.pi * np.arange(directions) / directions
+        ring = np.column_stack([np.cos(angles), np.sin(angles)])
+        offsets = (radii[:, None] * ring) @ shapes[live]
+        trials = np.clip(points[live, None] + offsets, low, high[live, None])
+        values = score(trials, scores[live, None] * (1 - 1e-12))
+        best = values.argmin(axis=1)
+        moved = values[np.arange(live.size), best] < scores[live] * (1 - 1e-12)
+        movers, way = live[moved], best[moved]
+        points[movers], scores[movers] = trials[moved, way], values[moved, way]
+        stretch = (radii[way] * 1.8 - 0.7)[:, None, None] * ring[way, :, None] * ring[way, None, :]
+        shapes[movers] = (0.7 * np.eye(2) + stretch) @ shapes[movers]
+        shapes[live[~moved]] *= 0.35
+        live = live[np.abs(shapes[live]).max(axis=(1, 2)) > precision]
+        if round_ >= keep:
+            live = live[scores[live] <= np.sort(scores)[:keep][-1] * (1 + 1e-3)]
+            live = live[np.isfinite(scores[live])]
+        if not live.size:
+            break
+    return points, scores

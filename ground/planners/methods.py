@@ -1,0 +1,90 @@
+"""Planning a scenario by the method it names."""
+
+import warnings
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from ground.errors import InputError, NoSolutionError, SoftdockWarning
+from ground.planners.defaults import scenario_rendezvous
+from ground.planners.lambert.approach import other_aims, plan_approach, time_needed
+from ground.planners.lambert.planner import keep_out_radii, plan_lambert
+from ground.planners.plan import Plan
+from ground.planners.trajectory import closest_approach
+
+if TYPE_CHECKING:
+    from ground.scenario import Scenario
+
+
+def plan_scenario(scenario: "Scenario") -> Plan:
+    """Return the plan that `softdock plan` prints: the scenario's `[plan]` table, with its defaults.
+
+    Raises NoSolutionError, naming the constraint, if nothing fits.
+    """
+    method = scenario.plan.method
+    if scenario.plan.dynamics == "linear" and method != "optimal":
+        raise InputError(
+            f'plan.dynamics: "linear" is for the optimal method; {method} takes "j2" or "two-body".'
+        )
+    if method == "lambert":
+        return _lambert(scenario)
+    if method == "optimal":
+        plan = _optimal(scenario)
+    elif method == "cotangential":
+        plan = _cotangential(scenario)
+    else:
+        from ground.planners.factoring import plan_from_scenario
+
+        plan = plan_from_scenario(scenario)
+    if not _keeps_out(plan, scenario):
+        distance, time = closest_approach(plan)
+        warnings.warn(
+            f"The {method} plan passes {distance:.0f} m from the target at {time:.0f} s, inside keep_out "
+            f"({scenario.safety.keep_out:g} m). The lambert method steers clear of it.",
+            SoftdockWarning,
+            stacklevel=2,
+        )
+    return plan
+
+
+def _lambert(scenario: "Scenario") -> Plan:
+    settings, keep_out = scenario.plan, scenario.safety.keep_out
+    rendezvous, free_aim = scenario_rendezvous(scenario), settings.aim_position is None
+    if settings.duration is not None and not free_aim:
+        return plan_lambert(rendezvous, settings.duration, coast=settings.coast, keep_out=keep_out)
+    return plan_approach(
+        rendezvous, keep_out=keep_out, duration=settings.duration, coast=settings.coast, move_aim=free_aim
+    )
+
+
+def _optimal(scenario: "Scenario") -> Plan:
+    from ground.planners.optimal import plan_optimal
+
+    settings, rendezvous = scenario.plan, scenario_rendezvous(scenario)
+    duration = settings.duration or time_needed(replace(rendezvous, dynamics="two-body"))
+    plan = plan_optimal(rendezvous, duration, coast=settings.coast)
+    if settings.aim_position is None and not _keeps_out(plan, scenario):
+        for aim in other_aims(rendezvous):
+            try:
+                other = plan_optimal(replace(rendezvous, aim=aim), duration, coast=settings.coast)
+            except NoSolutionError:
+                continue
+            if _keeps_out(other, scenario):
+                return other
+    return plan
+
+
+def _cotangential(scenario: "Scenario") -> Plan:
+    from ground.planners.cotangential.planner import plan_cotangential
+
+    settings = scenario.plan
+    return plan_cotangential(
+        scenario_rendezvous(scenario),
+        duration=settings.duration,
+        latest_launch=settings.latest_launch,
+        max_transfer_time=settings.max_transfer_time,
+    )
+
+
+def _keeps_out(plan: Plan, scenario: "Scenario") -> bool:
+    radius = 0.0 if plan.virtual_target else keep_out_radii(plan.rendezvous, scenario.safety.keep_out)[0]
+    return not radius or closest_approach(plan)[0] >= radius

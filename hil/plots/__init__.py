@@ -1,0 +1,1 @@
+"""Figures, drawn without pyplot and written by `save_figure`."""
