@@ -98,6 +98,16 @@ def convert(text: object, unit: str) -> float:
     return value
 
 
+def in_unit_of(si_value: float, example: object) -> str:
+    """Write an SI value in the unit that the quantity `example` is written in, for a message."""
+    written = plain(str(example)).strip()
+    number = _NUMBER.match(written)
+    spelling = written[number.end() :].strip() if number else ""
+    factors = (_factor(_respelt(spelling), si) for si in _EVERYDAY)
+    factor = next((factor for factor in factors if factor), None)
+    return f"{si_value / factor:.6g} {spelling}".strip() if factor else f"{si_value:g}"
+
+
 def _respelt(spelling: str) -> str:
     for pattern, replacement in _RESPELLINGS:
         spelling = re.sub(pattern, replacement, spelling)

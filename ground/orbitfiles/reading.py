@@ -1,0 +1,108 @@
+"""Opening an orbit file of any format, and picking one object from it."""
+
+import os
+import re
+
+from sgp4.alpha5 import from_alpha5
+
+from ground.errors import InputError
+from ground.files.text import decode, plain, read_bytes, suggestion
+from ground.limits import MAX_ORBIT_FILE_BYTES
+from ground.orbitfiles.ccsds.kvn import VERSION_LINE, kvn_messages
+from ground.orbitfiles.ccsds.messages import ccsds_entries
+from ground.orbitfiles.ccsds.xml import xml_messages
+from ground.orbitfiles.epochs import Epoch
+from ground.orbitfiles.orbit import Entry, Orbit
+from ground.orbitfiles.tle import tle_entries
+
+_MOST_LISTED = 8
+
+
+def read_orbit(
+    path: str | os.PathLike[str], *, object_name: str | None = None, near: Epoch | None = None
+) -> Orbit:
+    """Read one object from a TLE file, or from a CCSDS OPM, OEM or OMM in KVN or XML.
+
+    Where the file holds several, `object_name` is the name, catalogue number or designator of one.
+    Where it holds one object at several epochs, the latest is taken, or the one closest to `near`.
+    """
+    source = str(path)
+    return pick_orbit(list_entries(read_bytes(path, MAX_ORBIT_FILE_BYTES), source), source, object_name, near)
+
+
+def list_entries(content: bytes, source: str) -> list[Entry]:
+    """List the objects in a file's content. The content tells the format, whatever the file is called."""
+    text = plain(decode(content, source))
+    try:
+        if text.lstrip().startswith("<"):
+            entries = ccsds_entries(xml_messages(text), source)
+        elif VERSION_LINE.search(text):
+            entries = ccsds_entries(kvn_messages(text), source)
+        else:
+            entries = tle_entries(text, source)
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
+    if not entries:
+        start = text.strip()[:60].split("\n")[0]
+        raise InputError(
+            f"{source} holds no orbit: {f'it begins {start!r}' if start else 'it is empty'}. "
+            "Expected a TLE, or a CCSDS OPM, OEM or OMM, as XML or with a first line like CCSDS_OPM_VERS = 3.0."
+        )
+    return entries
+
+
+def pick_orbit(entries: list[Entry], source: str, wanted: str | None, near: Epoch | None = None) -> Orbit:
+    """Load the one object that `wanted` names, as `read_orbit` describes."""
+    try:
+        matches = entries if wanted is None else _matching(entries, wanted)
+        objects = distinct(matches)
+        if len(objects) > 1:
+            which = "objects" if wanted is None else f'objects called "{wanted}"'
+            raise InputError(
+                f"there are {len(objects)} {which}; pick one with `object`, by its name or number: "
+                f"{_listed(objects)}."
+            )
+        orbits = [entry.load() for entry in reversed(matches)]
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
+    if near is None:
+        return max(orbits, key=lambda orbit: orbit.epoch)
+    return min(orbits, key=lambda orbit: abs(orbit.epoch - near))
+
+
+def distinct(entries: list[Entry]) -> list[Entry]:
+    """Return one entry for each object."""
+    return list({entry.identity: entry for entry in entries}.values())
+
+
+def _matching(entries: list[Entry], wanted: str) -> list[Entry]:
+    """Match whole names and codes; failing that, either part of a name like "ISS (ZARYA)"."""
+    key = _folded(wanted)
+    number = from_alpha5(key) if re.fullmatch(r"[A-HJ-NP-Z]\d{4}|\d{1,9}", key) else -1
+    matches = [
+        entry
+        for entry in entries
+        if entry.number == number
+        or key in (_folded(entry.name), _folded(str(entry)))
+        or (entry.designator and _short_designator(entry.designator) == _short_designator(key))
+    ] or [entry for entry in entries if key and key in map(_folded, re.split(r"[()]", entry.name))]
+    if not matches:
+        names = [entry.name for entry in entries]
+        close = next((name for name in names if key in _folded(name)), None) or suggestion(wanted, names)
+        hint = f'Did you mean "{close}"?' if close else f"It holds {_listed(distinct(entries))}."
+        raise InputError(f'there is no object "{wanted}". {hint}')
+    return matches
+
+
+def _folded(name: str) -> str:
+    return " ".join(plain(name).upper().split())
+
+
+def _short_designator(designator: str) -> str:
+    """Write 1998-067A as a TLE does: 98067A."""
+    return re.sub(r"^\d\d(\d\d)-", r"\1", designator.upper())
+
+
+def _listed(entries: list[Entry]) -> str:
+    more = f", and {len(entries) - _MOST_LISTED} more" if len(entries) > _MOST_LISTED else ""
+    return ", ".join(map(str, entries[:_MOST_LISTED])) + more

@@ -1,0 +1,159 @@
+"""Plans as CCSDS OPM, and trajectories as OEM. ccsds-ndm-py validates each message and sets it out."""
+
+import datetime
+import math
+import os
+import re
+import unicodedata
+from typing import TYPE_CHECKING
+
+import ccsds_ndm
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ground.arrays import Array, finite, positive
+from ground.errors import InputError
+from ground.files.atomic import write_file
+from ground.orbitfiles.epochs import Epoch, Ticks, format_dates
+from ground.orbitfiles.frames import icrf_name, rotated, working_axes
+from ground.orbits.bodies import Body
+
+if TYPE_CHECKING:
+    from ground.planners.plan import Plan
+
+_VERSION = "2.0"  # Nothing here needs 3.0, and more readers take 2.0.
+_DEFAULT_EPOCH = "2000-01-01T12:00:00"
+_DIGITS = 6  # Of a second. Many readers keep no more.
+
+
+def write_opm(
+    path: str | os.PathLike[str],
+    plan: "Plan",
+    mass: float,
+    exhaust_speed: float,
+    *,
+    epoch: Epoch | None = None,
+    name: str = "CHASER",
+) -> None:
+    """Write the chaser's first state and the plan's burns as an OPM: XML if `path` ends in .xml, else KVN.
+
+    The starting `mass` (kg) and the `exhaust_speed` (m/s) give the propellant that each burn takes.
+    `epoch` is the date of time zero; without it, that is noon UTC of 1 January 2000.
+    """
+    mass, exhaust_speed = (
+        float(positive(mass, "The mass")),
+        float(positive(exhaust_speed, "The exhaust speed")),
+    )
+    body = plan.rendezvous.body
+    start = epoch or Epoch.parse(_DEFAULT_EPOCH)
+    to_icrf = working_axes(body.name, start).T
+    lines = [
+        *_header("OPM", epoch),
+        *_metadata(name, body),
+        f"COMMENT {plan.method} plan in {plan.rendezvous.dynamics} dynamics, {plan.total_dv:.6g} m/s in all",
+        f"EPOCH = {format_dates([start.nanoseconds], _DIGITS)[0]}",
+        *_pairs(("X", "Y", "Z", "X_DOT", "Y_DOT", "Z_DOT"), rotated(plan.rendezvous.chaser, to_icrf)),
+        f"MASS = {mass}",
+    ]
+    dates = format_dates(start.ticks_after([burn.time for burn in plan.burns]), _DIGITS)
+    for burn, date in zip(plan.burns, dates, strict=True):
+        change = mass * math.expm1(-burn.size / exhaust_speed)
+        mass += change
+        lines += [
+            f"MAN_EPOCH_IGNITION = {date}",
+            "MAN_DURATION = 0",
+            f"MAN_DELTA_MASS = {min(change, -1e-6):.6f}",  # The standard wants it below zero.
+            f"MAN_REF_FRAME = {icrf_name(body.name)}",
+            *_pairs(("MAN_DV_1", "MAN_DV_2", "MAN_DV_3"), rotated(burn.dv, to_icrf)),
+        ]
+    _write(path, lines)
+
+
+def write_oem(
+    path: str | os.PathLike[str],
+    times: ArrayLike,
+    states: ArrayLike,
+    body: Body,
+    *,
+    epoch: Epoch | None = None,
+    name: str = "CHASER",
+) -> None:
+    """Write inertial `states` (n × 6; m, m/s) at `times` (s) as an OEM: XML if `path` ends in .xml, else KVN.
+
+    A time given twice marks an impulse: it ends one segment and begins the next, so no reader interpolates
+    across it. `epoch` is the date of time zero; without it, that is noon UTC of 1 January 2000.
+    """
+    seconds, table = finite(times, "The times"), finite(states, "The states", 6)
+    if seconds.ndim != 1 or table.shape != (seconds.size, 6) or not seconds.size:
+        raise InputError(f"Give one state for each time; found shapes {seconds.shape} and {table.shape}.")
+    if (np.diff(seconds) < 0).any():
+        raise InputError("The times must not decrease.")
+    start = epoch or Epoch.parse(_DEFAULT_EPOCH)
+    ticks = start.ticks_after(np.round(seconds, _DIGITS))
+    table = rotated(table, working_axes(body.name, start).T)
+    lines = _header("OEM", epoch)
+    for rows in np.split(np.arange(seconds.size), np.flatnonzero(np.diff(ticks) == 0) + 1):
+        lines += _segment(ticks[rows], table[rows], _metadata(name, body))
+    _write(path, lines)
+
+
+def write_plan_oem(
+    path: str | os.PathLike[str], plan: "Plan", *, epoch: Epoch | None = None, name: str = "CHASER"
+) -> None:
+    """Write the chaser's planned path with `write_oem`, one segment for each coast between burns."""
+    # Imported late: the planners import the scenario, which imports this package.
+    from ground.planners.trajectory import plan_states, sample_times
+
+    times = sample_times(plan)
+    states = plan_states(plan, times)[1]
+    for burn in reversed(plan.burns):
+        after = int(np.searchsorted(times, burn.time))
+        before = states[after] - np.r_[0, 0, 0, burn.dv]
+        times, states = np.insert(times, after, burn.time), np.insert(states, after, before, axis=0)
+    write_oem(path, times, states, plan.rendezvous.body, epoch=epoch, name=name)
+
+
+def _header(message: str, epoch: Epoch | None) -> list[str]:
+    return [
+        f"CCSDS_{message}_VERS = {_VERSION}",
+        *(["COMMENT No epoch was given, so the dates are nominal."] if epoch is None else []),
+        f"CREATION_DATE = {datetime.datetime.now(datetime.UTC):%Y-%m-%dT%H:%M:%S}",
+        "ORIGINATOR = SOFTDOCK",
+    ]
+
+
+def _metadata(name: str, body: Body) -> list[str]:
+    # A message is printable ASCII, and square brackets would be read as a unit.
+    unaccented = unicodedata.normalize("NFKD", " ".join(name.split())).encode("ascii", "ignore").decode()
+    printable = re.sub(r"[^ -~]", "", unaccented).translate(str.maketrans("[]", "()"))[:200].strip()
+    return [
+        f"OBJECT_NAME = {printable or 'UNKNOWN'}",
+        "OBJECT_ID = UNKNOWN",
+        f"CENTER_NAME = {body.name.upper()}",
+        f"REF_FRAME = {icrf_name(body.name)}",
+        "TIME_SYSTEM = UTC",
+    ]
+
+
+def _pairs(keywords: tuple[str, ...], metres: Array) -> list[str]:
+    return [f"{keyword} = {value / 1e3:.12f}" for keyword, value in zip(keywords, metres, strict=True)]
+
+
+def _segment(ticks: Ticks, states: Array, metadata: list[str]) -> list[str]:
+    dates = format_dates(ticks, _DIGITS)
+    degree = min(7, len(dates) - 1)
+    record = "{}" + " {:.9f}" * 3 + " {:.12f}" * 3
+    return [
+        "META_START",
+        *metadata,
+        f"START_TIME = {dates[0]}",
+        f"STOP_TIME = {dates[-1]}",
+        *(["INTERPOLATION = LAGRANGE", f"INTERPOLATION_DEGREE = {degree}"] if degree else []),
+        "META_STOP",
+        *(record.format(date, *state) for date, state in zip(dates, (states / 1e3).tolist(), strict=True)),
+    ]
+
+
+def _write(path: str | os.PathLike[str], lines: list[str]) -> None:
+    notation = "xml" if os.fspath(path).lower().endswith(".xml") else "kvn"
+    write_file(path, ccsds_ndm.from_str("\n".join(lines) + "\n").to_str(notation))

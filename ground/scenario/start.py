@@ -1,0 +1,151 @@
+"""Where the two vehicles start: one body, one epoch, and two inertial states that are real orbits."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from ground.arrays import Array
+from ground.errors import InputError
+from ground.orbitfiles import Epoch, Orbit, read_orbit
+from ground.orbitfiles.frames import rotated, working_axes
+from ground.orbits import Elements, state_from_elements, true_from_mean
+from ground.orbits.bodies import BODIES, Body
+from ground.orbits.frames import from_local
+from ground.scenario.vehicles import BodyTable, ChaserTable, TargetTable
+
+# Far beyond any sphere of influence, and small enough that no power of it overflows.
+_FARTHEST = 1e14
+
+
+@dataclass(frozen=True, eq=False)
+class Start:
+    """The resolved [body], [target] and [chaser] tables. States are in the working frame, at `epoch`."""
+
+    body: Body
+    epoch: Epoch | None
+    target: Array | None
+    chaser: Array | None
+
+
+def resolve_start(
+    body_table: BodyTable,
+    tables: dict[str, TargetTable],
+    epoch: Epoch | None,
+    folder: Path,
+    *,
+    may_graze: bool,
+) -> Start:
+    """Turn the tables into states. With `may_graze`, only an orbit wholly under the surface is refused."""
+    orbits = {}
+    for role, table in tables.items():
+        if table.file is not None:
+            with _blaming(f"{role}.file"):
+                orbits[role] = read_orbit(_locate(table.file, folder), object_name=table.object, near=epoch)
+    body = _common_body(body_table, orbits)
+    if epoch is None and orbits:
+        epoch = max(orbit.epoch for orbit in orbits.values())
+
+    states: dict[str, Array] = {}
+    for role, table in tables.items():
+        with _blaming(role):
+            if role in orbits and epoch is not None:
+                state = rotated(orbits[role].state_at(epoch), working_axes(body.name, epoch))
+            else:
+                state = _written_state(table, body, states.get("target"))
+            _check_orbit(state, body, table, may_graze)
+        state.flags.writeable = False
+        states[role] = state
+    return Start(body, epoch, states.get("target"), states.get("chaser"))
+
+
+@contextmanager
+def _blaming(key: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{key}: {error}") from None
+
+
+def _locate(file: str, folder: Path) -> Path:
+    """Find a file named in a scenario, which may have been written on Windows."""
+    if file.startswith("~/"):
+        return Path.home() / file[2:]
+    return folder / file.strip().replace("\\", "/")
+
+
+def _common_body(table: BodyTable, orbits: dict[str, Orbit]) -> Body:
+    name = table.name or next((orbit.center for orbit in orbits.values()), "earth")
+    for role, orbit in orbits.items():
+        if orbit.center not in BODIES:
+            raise InputError(
+                f"{role}.file: {orbit.source} is centred on {orbit.center}; "
+                f"a scenario needs one of {', '.join(BODIES)}."
+            )
+        if orbit.center != name:
+            raise InputError(
+                f"{role}.file: {orbit.source} is centred on {orbit.center}, but the scenario's body is "
+                f"{name}; both vehicles and [body] must agree."
+            )
+    return table.resolve(name)
+
+
+def _written_state(table: TargetTable, body: Body, target: Array | None) -> Array:
+    if table.a is not None:
+        _check_size(table.a)
+        anomaly = table.true_anomaly
+        if table.mean_anomaly is not None:
+            anomaly = float(true_from_mean(table.mean_anomaly, table.e))
+        elements = Elements(table.a, table.e, table.i, table.raan, table.argp, anomaly)
+        return np.array(state_from_elements(elements, body.mu))
+    if isinstance(table, ChaserTable) and table.relative_position is not None:
+        if target is None:
+            raise InputError("relative_position is measured from the target; add a [target] table.")
+        _check_size(*table.relative_position, *table.relative_velocity)
+        return from_local(target, [*table.relative_position, *table.relative_velocity])
+    state = np.array([table.position, table.velocity], dtype=float).ravel()
+    _check_size(*state)
+    return state
+
+
+def _check_size(*values: float) -> None:
+    largest = max(map(abs, values))
+    if largest > _FARTHEST:
+        raise InputError(f"found {largest:g} in SI units, beyond any orbit; the limit is {_FARTHEST:g}.")
+
+
+def _check_orbit(state: Array, body: Body, table: TargetTable, may_graze: bool) -> None:
+    """Refuse an orbit that escapes or passes under the surface."""
+    radius, speed = math.hypot(*state[:3]), math.hypot(*state[3:])
+    if radius < body.radius * (1e-6 if may_graze else 1 - 1e-12):
+        raise InputError(_under_surface("starts", radius, body, table))
+    escape_speed = math.sqrt(2 * body.mu / radius)
+    if speed >= escape_speed:
+        raise InputError(
+            f"the orbit is unbound: found a speed of {speed / 1e3:.6g} km/s, "
+            f"and it must be below the escape speed there, {escape_speed / 1e3:.6g} km/s."
+        )
+    a = body.mu / (escape_speed**2 - speed**2)
+    semi_latus = math.hypot(*np.cross(state[:3], state[3:])) ** 2 / body.mu
+    apoapsis = a * (1 + math.sqrt(max(0.0, 1 - semi_latus / a)))
+    periapsis = a * semi_latus / apoapsis
+    # Near a circle the square root above turns rounding into a part in 10^8.
+    if (apoapsis if may_graze else periapsis) < body.radius * (1 - 1e-7):
+        raise InputError(_under_surface("has its periapsis", periapsis, body, table))
+    if semi_latus < 1e-12 * a:
+        raise InputError("position and velocity lie along one line; an orbit needs some sideways speed.")
+
+
+def _under_surface(what: str, radius: float, body: Body, table: TargetTable) -> str:
+    advice = "Raise the orbit."
+    if table.a is not None and table.a < body.radius:
+        advice = (
+            f'a counts from the centre: for that altitude write a = "{(table.a + body.radius) / 1e3:.7g} km".'
+        )
+    return (
+        f"the orbit {what} {(body.radius - radius) / 1e3:.6g} km under the surface of {body.name} "
+        f"(radius {body.radius / 1e3:.7g} km). {advice}"
+    )
