@@ -70,9 +70,10 @@ def closest_approach(plan: Plan) -> tuple[float, float]:
 
     def separation(times: Array) -> Array:
         target, chaser = plan_states(plan, times)
-        return chaser - target
+        distances: Array = np.linalg.norm((chaser - target)[..., :3], axis=-1)
+        return distances
 
-    return _shortest(separation, sample_times(plan))
+    return least(separation, sample_times(plan))
 
 
 def lowest_altitude(plan: Plan) -> float:
@@ -80,7 +81,8 @@ def lowest_altitude(plan: Plan) -> float:
     body = plan.rendezvous.body
     if plan.rendezvous.dynamics == "two-body":
         return float(_legs(plan)[1].min()) - body.radius
-    return _shortest(lambda times: plan_states(plan, times)[1], sample_times(plan))[0] - body.radius
+    radius, _ = least(lambda t: np.linalg.norm(plan_states(plan, t)[1][..., :3], axis=-1), sample_times(plan))
+    return radius - body.radius
 
 
 def sample_times(plan: Plan) -> Array:
@@ -92,6 +94,20 @@ def sample_times(plan: Plan) -> Array:
     counts = np.clip(counts, 16, _MOST_SAMPLES / len(counts)).astype(int)
     legs = [np.linspace(*edges[leg : leg + 2], count) for leg, count in enumerate(counts)]
     return np.unique(np.concatenate(legs))
+
+
+def least(function: Callable[[Array], Array], times: Array) -> tuple[float, float]:
+    """Return the least value of a function of time and its time, closing in on each dip among `times`."""
+    values = function(times)
+    walled = np.r_[np.inf, values, np.inf]
+    dips = np.flatnonzero((values < walled[:-2]) & (values <= walled[2:]))
+    early, late = times[np.maximum(dips - 1, 0)], times[np.minimum(dips + 1, times.size - 1)]
+    for _ in range(7):
+        trials = np.linspace(early, late, 17)
+        values = function(trials)
+        best, each = values.argmin(axis=0), np.arange(dips.size)
+        early, late = trials[np.maximum(best - 1, 0), each], trials[np.minimum(best + 1, 16), each]
+    return float(values.min()), float(trials.flat[values.argmin()])
 
 
 def _leg(rendezvous: Rendezvous, state: Array, start: float, times: Array) -> Array:
@@ -109,17 +125,3 @@ def _legs(plan: Plan) -> tuple[Array, Array]:
     edges = np.array([0.0, *(burn.time for burn in plan.burns), plan.duration])
     starts = plan_states(plan, edges[:-1])[1]
     return edges, lowest_radius(starts, np.diff(edges), plan.rendezvous.body.mu)
-
-
-def _shortest(states_at: Callable[[Array], Array], times: Array) -> tuple[float, float]:
-    """Return the least length of a moving vector and its time, closing in on each dip of the samples."""
-    lengths = np.linalg.norm(states_at(times)[:, :3], axis=-1)
-    walled = np.r_[np.inf, lengths, np.inf]
-    dips = np.flatnonzero((lengths < walled[:-2]) & (lengths <= walled[2:]))
-    early, late = times[np.maximum(dips - 1, 0)], times[np.minimum(dips + 1, times.size - 1)]
-    for _ in range(7):
-        trials = np.linspace(early, late, 17)
-        lengths = np.linalg.norm(states_at(trials)[..., :3], axis=-1)
-        best, each = lengths.argmin(axis=0), np.arange(dips.size)
-        early, late = trials[np.maximum(best - 1, 0), each], trials[np.minimum(best + 1, 16), each]
-    return float(lengths.min()), float(trials.flat[lengths.argmin()])

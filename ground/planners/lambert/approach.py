@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -11,7 +10,7 @@ from ground.limits import MAX_DURATION
 from ground.orbits import period
 from ground.orbits.frames import local_axes
 from ground.planners.checks import checked_duration
-from ground.planners.lambert.planner import KeepOutError, lambert_problem, plan_transfers
+from ground.planners.lambert.planner import lambert_problem, plan_transfers
 from ground.planners.lambert.transfers import Transfers
 from ground.planners.plan import Plan, Rendezvous
 
@@ -39,15 +38,7 @@ def plan_approach(
     rendezvous = lambert_problem(rendezvous)
     allowed = time_needed(rendezvous) if duration is None else checked_duration(duration)
     transfers = Transfers(rendezvous, allowed, coast, open_ended=duration is None, cautious=True)
-    try:
-        return plan_transfers(transfers, keep_out)
-    except KeepOutError:
-        for aim in other_aims(rendezvous) if move_aim else ():
-            try:
-                return plan_transfers(replace(transfers, rendezvous=replace(rendezvous, aim=aim)), keep_out)
-            except KeepOutError:
-                continue
-        raise
+    return plan_transfers(transfers, keep_out, list(other_aims(rendezvous)) if move_aim else ())
 
 
 def time_needed(rendezvous: Rendezvous) -> float:

@@ -1,7 +1,9 @@
 """The cheapest two-burn rendezvous in a given time, between any two elliptic orbits."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -24,11 +26,7 @@ from ground.planners.plan import Plan, Rendezvous
 from ground.planners.trajectory import closest_approach, lowest_altitude, plan_states, sample_times
 
 KEEP_OUT_MARGIN = 1.5
-"""Transfers are chosen to clear this many times the keep-out radius, which leaves room for errors in flight."""
-
-
-class KeepOutError(NoSolutionError):
-    """Transfers exist, but each enters the keep-out sphere."""
+"""Transfers are chosen to clear this many times the keep-out radius, to leave room for errors in flight."""
 
 
 def plan_lambert(
@@ -54,19 +52,22 @@ def lambert_problem(rendezvous: Rendezvous) -> Rendezvous:
     return rendezvous
 
 
-def plan_transfers(transfers: Transfers, keep_out: float | None) -> Plan:
-    """Return the best of `transfers` as a checked plan, or raise the error that says what blocked them."""
+def plan_transfers(transfers: Transfers, keep_out: float | None, spare_aims: Sequence[Array] = ()) -> Plan:
+    """Return the best of `transfers` as a checked plan, or raise the error that says what blocked them.
+
+    The keep-out margin is given up only after each of `spare_aims` has been tried with it.
+    """
     check_revolutions(transfers.duration / transfers.period, "The duration")
     radius, with_margin = keep_out_radii(transfers.rendezvous, keep_out)
-    for clearance in dict.fromkeys(
-        [with_margin, radius * 1.02 if with_margin > radius * 1.02 else with_margin]
-    ):
-        if plan := _best_plan(replace(transfers, clearance=clearance), radius):
+    clearances = dict.fromkeys([with_margin, min(with_margin, 1.02 * radius)])
+    for clearance, aim in product(clearances, [transfers.rendezvous.aim, *(spare_aims if radius else ())]):
+        rendezvous = replace(transfers.rendezvous, aim=aim)
+        if plan := _best_plan(replace(transfers, rendezvous=rendezvous, clearance=clearance), radius):
             return plan
     if radius and (plan := _best_plan(transfers, 0.0)):
-        raise KeepOutError(
-            f"keep_out ({radius:g} m) blocks every transfer; the cheapest passes {closest_approach(plan)[0]:.0f} m "
-            "from the target. Move the aim to the chaser's side, or change the duration."
+        raise NoSolutionError(
+            f"keep_out ({radius:g} m) blocks every transfer; the cheapest passes "
+            f"{closest_approach(plan)[0]:.0f} m from the target. Move the aim, or change the duration."
         )
     unlimited = replace(transfers, rendezvous=replace(transfers.rendezvous, min_altitude=None))
     if transfers.rendezvous.min_altitude is not None and (plan := _best_plan(unlimited, 0.0)):
