@@ -7,6 +7,8 @@ import typer
 
 from ground.errors import SoftdockError
 from hil.cli.calc import calc
+from hil.cli.init import INIT_EXAMPLE, init
+from hil.cli.inspect import INSPECT_EXAMPLE, inspect
 from hil.cli.output import complain, print_json
 
 app = typer.Typer(
@@ -17,6 +19,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+app.command(epilog=INIT_EXAMPLE)(init)
+app.command(epilog=INSPECT_EXAMPLE)(inspect)
 app.add_typer(calc, name="calc")
 
 
