@@ -24,11 +24,17 @@ typedef struct {
 INLINE triangle make_triangle(vector start, vector end, vector normal, real time, double mu)
 {
     triangle t;
-    real r1 = length(start), r2 = length(end), chord = length(minus(end, start));
+    vector span = minus(end, start);
+    real r1 = length(start), r2 = length(end), chord = length(span), per_r1 = 1.0 / r1, per_r2 = 1.0 / r2;
     real semiperimeter = 0.5 * (r1 + r2 + chord), mean_radius = root(r1 * r2);
-    t.start_radial = scaled(1.0 / r1, start);
-    t.end_radial = scaled(1.0 / r2, end);
-    vector sum = plus(t.end_radial, t.start_radial), difference = minus(t.end_radial, t.start_radial);
+    t.start_radial = scaled(per_r1, start);
+    t.end_radial = scaled(per_r2, end);
+
+    /* r2 - r1 and the difference of the two directions come from the span, so close endpoints lose no digits. */
+    real rise = dot(span, plus(start, end)) / (r1 + r2);
+    vector inner = choose_vector(r1 < r2, t.start_radial, t.end_radial);
+    vector difference = scaled(least(per_r1, per_r2), minus(span, scaled(rise, inner)));
+    vector sum = plus(t.end_radial, t.start_radial);
     real half_cosine = 0.5 * length(sum), half_sine = 0.5 * length(difference); /* of the transfer angle */
 
     /* Near 0 and 180 degrees rounding tilts the endpoints' own plane, so the given one is kept if it
@@ -48,10 +54,10 @@ INLINE triangle make_triangle(vector start, vector end, vector normal, real time
     t.lambda = way * mean_radius * half_cosine * per_semiperimeter;
     t.chord_ratio = chord * per_semiperimeter;
     t.time = 2.0 * time * gamma * per_semiperimeter * per_semiperimeter;
-    t.rho = (r1 - r2) * per_chord;
+    t.rho = -rise * per_chord;
     t.sigma = 2.0 * mean_radius * half_sine * per_chord;
-    t.start_speed = gamma / r1;
-    t.end_speed = gamma / r2;
+    t.start_speed = gamma * per_r1;
+    t.end_speed = gamma * per_r2;
 
     t.out_of_range = ~(is_finite(t.time + half_sine + normal_size) & (t.time > 0.0));
     t.same_direction = half_sine < ALIGNED;
