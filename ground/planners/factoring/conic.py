@@ -1,0 +1,95 @@
+"""Ellipses addressed by direction instead of by time, in batches. Nothing here is singular at e = 0 or i = 0."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ground.arrays import Array
+from ground.orbits import mean_from_true
+from ground.planners.factoring.timetable import Values
+
+# A point this far (rad) behind another is the same point, not one a revolution ahead.
+_SAME_POINT = 1e-12
+
+
+def dot(one: Array, other: Array) -> Array:
+    product: Array = np.vecdot(one, other)
+    return product
+
+
+def cross(one: Array, other: Array) -> Array:
+    """Return `np.cross(one, other)` without its overhead, which would dominate the optimiser's small batches."""
+    ahead, behind = [1, 2, 0], [2, 0, 1]
+    return one.take(ahead, -1) * other.take(behind, -1) - one.take(behind, -1) * other.take(ahead, -1)
+
+
+def length(vector: Array) -> Array:
+    return np.sqrt(dot(vector, vector))
+
+
+def scaled(size: Values, vector: Array) -> Array:
+    return np.asarray(size)[..., None] * vector
+
+
+def unit(vector: Array) -> Array:
+    return scaled(1 / length(vector), vector)
+
+
+def turned(direction: Array, normal: Array, angle: Values) -> Array:
+    """Return `direction`, which lies in the plane of `normal`, turned about it by `angle` (rad)."""
+    return scaled(np.cos(angle), direction) + scaled(np.sin(angle), cross(normal, direction))
+
+
+@dataclass(frozen=True, eq=False)
+class Conic:
+    """An orbit: its unit `normal`, `eccentricity` vector and semi-latus rectum `parameter` (m)."""
+
+    mu: float
+    normal: Array
+    eccentricity: Array
+    parameter: Array
+
+    @classmethod
+    def through(cls, position: Array, velocity: Array, mu: float) -> "Conic":
+        momentum = cross(position, velocity)
+        eccentricity = cross(velocity, momentum) / mu - unit(position)
+        return cls(mu, unit(momentum), eccentricity, dot(momentum, momentum) / mu)
+
+    @cached_property
+    def e(self) -> Array:
+        """The eccentricity, or NaN where the orbit is no ellipse."""
+        size = length(self.eccentricity)
+        return np.where((size < 1) & (self.parameter > 0), size, np.nan)
+
+    @cached_property
+    def period(self) -> Array:
+        return math.tau * np.sqrt((self.parameter / (1 - self.e**2)) ** 3 / self.mu)
+
+    @property
+    def periapsis(self) -> Array:
+        return self.parameter / (1 + self.e)
+
+    def position(self, direction: Array) -> Array:
+        return scaled(self.parameter / (1 + dot(self.eccentricity, direction)), direction)
+
+    def velocity(self, direction: Array) -> Array:
+        return scaled(np.sqrt(self.mu / self.parameter), cross(self.normal, self.eccentricity + direction))
+
+    def state(self, direction: Array) -> Array:
+        return np.concatenate([self.position(direction), self.velocity(direction)], axis=-1)
+
+    def angle(self, start: Array, end: Array) -> Array:
+        """Return the angle (rad) flown from direction `start` to `end`, less than a revolution."""
+        signed = np.arctan2(dot(self.normal, cross(start, end)), dot(start, end))
+        angle: Array = np.maximum((signed + _SAME_POINT) % math.tau - _SAME_POINT, 0)
+        return angle
+
+    def time(self, start: Array, end: Array) -> Array:
+        """Return the time (s) flown from direction `start` to `end`, less than a period."""
+        first, swept = self.angle(unit(self.eccentricity + 1e-100 * start), start), self.angle(start, end)
+        anomalies = np.stack(np.broadcast_arrays(first, first + swept))
+        known = np.isfinite(anomalies[1] + self.e)
+        means = mean_from_true(np.where(known, anomalies, 0), np.where(known, self.e, 0))
+        return np.where(known, (means[1] - means[0]) / math.tau * self.period, np.nan)
