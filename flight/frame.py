@@ -1,0 +1,159 @@
+"""The frames that pass between the bench and a flight computer. docs/formats.md describes them.
+
+Every frame has the same length: two sync bytes, a kind, 18 little-endian words and a CRC-24.
+Vectors are in the target's local frame. Every word is a quantity, within ±LIMIT.
+"""
+
+from array import array
+
+from flight.checksum import crc24
+from flight.compat import const
+from flight.fixed import LIMIT, zeros
+
+FRAME_VERSION = const(1)
+FRAME_WORDS = const(18)
+FRAME_BYTES = const(78)
+SYNC_FIRST = const(0xA5)
+SYNC_SECOND = const(0x5A)
+_KIND_AT = const(2)
+_WORDS_AT = const(3)
+_CHECK_AT = const(75)
+
+# Kinds. The bench sends the first four and the computer answers each; NOTHING means no whole frame yet.
+NOTHING = const(0)
+SENSORS = const(0x10)  # answered by COMMANDS
+QUERY = const(0x11)  # answered by STATUS
+RESTART = const(0x12)  # answered by STATUS; the computer then starts afresh, as after a reset
+STOP = const(0x13)  # answered by STATUS; the loop then ends
+COMMANDS = const(0x20)
+STATUS = const(0x21)
+
+# SENSORS
+STEP = const(0)  # the mission clock, and the sequence number; COMMANDS repeats it in the same place
+EXECUTED = const(1)  # step of the last command the valves obeyed, or -1
+VALID = const(2)  # RADAR_VALID and DOCKING_VALID
+OPEN_STRING = const(3)  # whose isolation valve is open: NO_STRING, STRING_A or STRING_B
+MASS = const(4)  # propellant gauge: the vehicle's mass as a fraction of that at the start
+ACCELEROMETER = const(5)  # three running totals in µm/s, modulo 2^28, so a lost frame loses nothing
+RADAR = const(8)  # range, azimuth, elevation, then RANGE_RATE
+RANGE_RATE = const(11)  # µm/s
+DOCKING_SENSOR = const(12)  # range, azimuth, elevation
+ORDER = const(15)  # the latest order plus ORDER_KINDS times the number of orders so far
+FIX_PART = const(16)  # six times the event a tracking fix is for, plus the component sent; or -1
+FIX_VALUE = const(17)  # that component of the deviation from the reference, mm or µm/s
+
+RANGE = const(0)  # mm, counted from RADAR or DOCKING_SENSOR like the next two
+AZIMUTH = const(1)  # of the target, from +y toward +x
+ELEVATION = const(2)  # of the target, from the orbit plane toward +z
+
+RADAR_VALID = const(1)
+DOCKING_VALID = const(2)
+
+NO_STRING = const(0)
+STRING_A = const(1)
+STRING_B = const(2)
+
+ORDER_HOLD = const(1)
+ORDER_RESUME = const(2)
+ORDER_ABORT = const(3)
+ORDER_KINDS = const(4)
+
+# COMMANDS. The words before MODE act on the vehicle; the rest is telemetry.
+THRUST = const(1)  # three signed fractions of the step to fire for; with MAIN, where to point that engine
+MAIN = const(4)  # fraction of the step to fire the main engine for
+STRING = const(5)  # which isolation valve to open. They latch; thruster valves close without a command
+SLEEP = const(6)  # steps for which no frame is needed
+FIX_WANTED = const(7)  # the event a tracking fix is wanted for, or -1
+MODE = const(8)
+ALARMS = const(9)  # bit n is alarm n
+ESTIMATE = const(10)  # position in mm and velocity in µm/s
+FILTER_ROW = const(16)  # the table row whose gains the filter is using, or -1 until it has settled
+STEP_TIME = const(17)  # µs the step before took; the only word that differs between computers
+
+# STATUS
+STATUS_VERSION = const(0)  # FRAME_VERSION
+STATUS_IMPLEMENTATION = const(1)  # CPYTHON or MICROPYTHON
+STATUS_WORD_BITS = const(2)
+STATUS_HEAP_LOCKED = const(3)  # 1 if a trial allocation failed inside the loop
+STATUS_ALLOCATED = const(4)  # bytes allocated since the loop began
+STATUS_HEAP_USED = const(5)  # bytes that code, table and state take
+STATUS_TABLE_CHECK = const(6)  # the table's CRC-24, or -1 if it was refused
+STATUS_TABLE_FAULT = const(7)  # why it was refused; see flight.table
+STATUS_WORST_STEP = const(8)  # µs
+STATUS_OVERRUNS = const(9)
+STATUS_BAD_FRAMES = const(10)
+
+CPYTHON = const(0)
+MICROPYTHON = const(1)
+
+
+def pack_into(frame: bytearray, kind: int, words: "array[int]") -> None:
+    """Write a whole frame."""
+    frame[0] = SYNC_FIRST
+    frame[1] = SYNC_SECOND
+    frame[_KIND_AT] = kind
+    at = _WORDS_AT
+    for index in range(FRAME_WORDS):
+        word = words[index]
+        frame[at] = word & 255
+        frame[at + 1] = (word >> 8) & 255
+        frame[at + 2] = (word >> 16) & 255
+        frame[at + 3] = (word >> 24) & 255
+        at += 4
+    check = crc24(frame, _CHECK_AT)
+    frame[_CHECK_AT] = check >> 16
+    frame[_CHECK_AT + 1] = (check >> 8) & 255
+    frame[_CHECK_AT + 2] = check & 255
+
+
+def unpack_into(words: "array[int]", frame: bytearray) -> int:
+    """Read a whole frame and return its kind, or NOTHING if it is damaged or a word is out of range."""
+    if frame[0] != SYNC_FIRST or frame[1] != SYNC_SECOND or crc24(frame, FRAME_BYTES) != 0:
+        return NOTHING
+    at = _WORDS_AT
+    for index in range(FRAME_WORDS):
+        top = (frame[at + 3] ^ 128) - 128
+        if top < -16 or top > 15:
+            return NOTHING
+        word = (top << 24) | (frame[at + 2] << 16) | (frame[at + 1] << 8) | frame[at]
+        if word < -LIMIT:
+            return NOTHING
+        words[index] = word
+        at += 4
+    return frame[_KIND_AT]
+
+
+class Receiver:
+    """Finds frames in a stream of bytes, and finds its place again after noise."""
+
+    def __init__(self) -> None:
+        self.frame = bytearray(FRAME_BYTES)
+        self.words = zeros(FRAME_WORDS)
+        self.missing = FRAME_BYTES
+        self.bad_frames = 0
+
+    def feed(self, chunk: bytearray, count: int) -> int:
+        """Take `count` bytes, at most `missing`. Return the kind of the frame now in `words`, or NOTHING."""
+        frame = self.frame
+        filled = FRAME_BYTES - self.missing
+        for index in range(count):
+            frame[filled + index] = chunk[index]
+        self.missing -= count
+        if self.missing:
+            return NOTHING
+        self.missing = FRAME_BYTES
+        kind = unpack_into(self.words, frame)
+        if kind == NOTHING:
+            self.bad_frames = min(self.bad_frames + 1, LIMIT)
+            self._resynchronise()
+        return kind
+
+    def _resynchronise(self) -> None:
+        """Keep the bytes from the next place where a frame could begin."""
+        frame = self.frame
+        for start in range(1, FRAME_BYTES):
+            if frame[start] == SYNC_FIRST and (start == FRAME_BYTES - 1 or frame[start + 1] == SYNC_SECOND):
+                for index in range(start, FRAME_BYTES):
+                    frame[index - start] = frame[index]
+                self.missing = start
+                return

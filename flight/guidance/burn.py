@@ -1,0 +1,53 @@
+"""One burn with accelerometer cut-off: thrust along the velocity still to be gained until none is left.
+
+Steering on what is left removes thrust and pointing errors alike. A large burn starts on the main engine and
+is trimmed on the thrusters.
+"""
+
+from array import array
+
+from flight.compat import const
+from flight.fixed import LIMIT, X, Y, Z, clamp, direction_into, zeros
+from flight.layout import BURN_UNIT, MAIN_THRESHOLD
+from flight.thrusters import Thrusters
+
+_IN_REACH = const(LIMIT // 100)  # of BURN_UNIT: the most that fits a quantity in µm/s
+
+
+class Burn:
+    def __init__(self, words: "array[int]", thrusters: Thrusters) -> None:
+        self.words = words
+        self.thrusters = thrusters
+        self.to_go = zeros(3)  # in BURN_UNIT
+        self.remainder = zeros(3)
+        self.on_main = False
+        self.scratch = zeros(3)
+
+    def begin(self, planned: int, correction: "array[int]") -> None:
+        """Start the burn at `planned` in the table, plus a correction in µm/s."""
+        for axis in range(3):
+            self.to_go[axis] = clamp(self.words[planned + axis] + correction[axis] // BURN_UNIT, LIMIT)
+            self.remainder[axis] = 0
+        self.on_main = direction_into(self.scratch, self.to_go) > self.words[MAIN_THRESHOLD]
+
+    def count(self, measured: "array[int]") -> None:
+        """Take off what the accelerometer has measured."""
+        for axis in range(3):
+            gained = self.remainder[axis] + measured[axis]
+            self.remainder[axis] = gained % BURN_UNIT
+            self.to_go[axis] = clamp(self.to_go[axis] - gained // BURN_UNIT, LIMIT)
+
+    def fire(self, main_works: bool) -> bool:
+        """Fire for one step. Return whether anything was left to do."""
+        thrusters = self.thrusters
+        to_go = self.to_go
+        if self.on_main and main_works and thrusters.main_push:
+            size = min(direction_into(self.scratch, to_go), _IN_REACH) * BURN_UNIT
+            thrusters.fire_main(self.scratch, size)
+            self.on_main = size > thrusters.main_push + (thrusters.main_push >> 1)
+            return True
+        shrink = max(abs(to_go[X]), abs(to_go[Y]), abs(to_go[Z])) // _IN_REACH + 1
+        for axis in range(3):
+            self.scratch[axis] = to_go[axis] // shrink * BURN_UNIT
+        thrusters.fire(self.scratch)
+        return thrusters.firing

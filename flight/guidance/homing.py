@@ -1,0 +1,56 @@
+"""Homing: steering and braking toward a point, never toward the target itself.
+
+From behind the target the point is the next stop on the docking axis. From anywhere else it is first a corner of
+the way round: beside the target, then behind it.
+"""
+
+from flight.compat import const
+from flight.fixed import LIMIT, X, Y, Z, clamp, times, zeros
+from flight.guidance.braking import Braking
+from flight.guidance.steering import Steering
+from flight.layout import DETOUR_RADIUS
+from flight.navigation.filter import Filter
+from flight.table import Table
+from flight.thrusters import Thrusters
+
+CAPTURE = const(5000)  # mm: nearer than this, the line of sight to a stop swings too fast to steer by
+
+
+class Homing:
+    def __init__(self, table: Table, navigation: Filter, thrusters: Thrusters) -> None:
+        self.radius = table.words[DETOUR_RADIUS]
+        self.navigation = navigation
+        self.thrusters = thrusters
+        self.steering = Steering(table.words, navigation.motion)
+        self.braking = Braking(table, thrusters)
+        self.goal = zeros(3)
+        self.detour = False
+        self.owed = zeros(3)  # µm/s asked for but still below the minimum pulse
+
+    def aim(self, stop_range: int) -> None:
+        """Choose the next point on the way to the stop at `stop_range` mm behind the port."""
+        state = self.navigation.state
+        aside = max(abs(state[X]), abs(state[Z]))
+        self.detour = aside > -state[Y]
+        self.goal[X] = 0
+        self.goal[Y] = -self.radius if self.detour else -stop_range
+        if state[Y] > aside // 2:
+            self.goal[X] = self.radius if state[X] > 0 else -self.radius
+            self.goal[Y] = 0
+        for axis in range(3):
+            self.owed[axis] = 0
+
+    def step(self) -> bool:
+        """Fly one step. Return True on reaching the point; a corner is cut, without slowing."""
+        steering = self.steering
+        steering.look(self.goal)
+        if steering.range <= (self.radius // 4 if self.detour else CAPTURE):
+            return True
+        steering.steer_into(self.owed)
+        distance = LIMIT if self.detour else steering.range
+        faster = self.braking.change(distance, steering.closing_speed, self.navigation.speed_doubt)
+        if faster:
+            for axis in range(3):
+                self.owed[axis] = clamp(self.owed[axis] + times(faster, steering.sight[axis]), LIMIT)
+        self.thrusters.fire(self.owed)
+        return False

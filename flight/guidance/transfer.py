@@ -1,0 +1,144 @@
+"""Works through the table's events: sleep, wake, find the deviation from the reference, correct, burn.
+
+The deviation comes from the filter when the radar has the target, and otherwise from a tracking fix, which the
+ground uplinks one component a frame for as long as it is asked for.
+"""
+
+from array import array
+
+from flight.compat import const
+from flight.fixed import LIMIT, clamp, zeros
+from flight.frame import FIX_PART, FIX_VALUE
+from flight.guidance.burn import Burn
+from flight.guidance.midcourse import Midcourse
+from flight.layout import (
+    ARRIVAL_BURN,
+    EVENT_BURN,
+    EVENT_COUNT,
+    EVENT_KIND,
+    EVENT_REFERENCE,
+    EVENT_SOURCE,
+    EVENT_STEP,
+    EVENT_WAKE,
+    EVENT_WORDS,
+    FROM_RADAR,
+    MIDCOURSE_POINT,
+    RATE,
+    UNCORRECTED,
+)
+from flight.modes import ACQUIRE, BURN, COAST, MIDCOURSE
+from flight.navigation.filter import Filter
+from flight.table import Table
+from flight.thrusters import Thrusters
+
+FIX_LEAD = const(60)  # steps before an event from which a fix is asked for
+_WHOLE_FIX = const(0b111111)
+_LATEST_SECONDS = const(60)  # a burn later than this is skipped
+_FRESH_SECONDS = const(30)  # an estimate older than this gives way to a fix
+
+
+class Transfer:
+    def __init__(self, table: Table, navigation: Filter, thrusters: Thrusters) -> None:
+        self.words = table.words
+        self.navigation = navigation
+        self.midcourse = Midcourse(table.words)
+        self.burn = Burn(table.words, thrusters)
+        self.number = 0  # of the event in hand
+        self.event = table.events  # its place in the table
+        self.burning = False
+        self.arrival_owed = False
+        self.missed = False
+        self.sleep = 0
+        self.fix_wanted = -1
+        self.fix = zeros(6)
+        self.fix_parts = 0
+        self.nothing = zeros(3)
+
+    def step(self, now: int, sensors: "array[int]", measured: "array[int]", main_works: bool) -> int:
+        """Fly one step and return the mode: ACQUIRE once no event is left."""
+        words = self.words
+        if self.burning:
+            self.burn.count(measured)
+            if self.arrival_owed:  # left from the step before, to halve the longest step
+                self.midcourse.correct_arrival(self.event)
+                self.arrival_owed = False
+        elif self.number >= words[EVENT_COUNT]:
+            return ACQUIRE
+        elif not self._begin(now, sensors):
+            return COAST
+        mode = MIDCOURSE if words[self.event + EVENT_KIND] == MIDCOURSE_POINT else BURN
+        if not self.burn.fire(main_works) and not self.arrival_owed:
+            self._finish()
+        return mode
+
+    def skip_past(self, now: int) -> None:
+        """After a reset, never repeat a burn that may have been made. The next correction mends any lack."""
+        for _ in range(self.words[EVENT_COUNT]):
+            if self.words[self.event + EVENT_STEP] >= now:
+                break
+            self._next()
+
+    def _begin(self, now: int, sensors: "array[int]") -> bool:
+        """Wait for the event, and start its burn when it is due."""
+        words = self.words
+        event = self.event
+        midcourse = self.midcourse
+        arrival = words[event + EVENT_KIND] == ARRIVAL_BURN
+        late = now - words[event + EVENT_STEP] - (midcourse.shift if arrival else 0)
+        if late < 0:
+            self.sleep = max(words[event + EVENT_WAKE] - now - 1, 0)
+            if late >= -FIX_LEAD and words[event + EVENT_SOURCE] != UNCORRECTED and not self._tracking():
+                self._collect_fix(sensors)
+            return False
+        if late > _LATEST_SECONDS * words[RATE]:
+            self.missed = True
+            self._next()
+            return False
+        correction = midcourse.arrival_correction if arrival else self.nothing
+        if self._find_deviation(late):
+            midcourse.correct(event)
+            correction = midcourse.correction
+            self.arrival_owed = True
+        self.burn.begin(event + EVENT_BURN, correction)
+        self.burning = True
+        return True
+
+    def _tracking(self) -> bool:
+        navigation = self.navigation
+        fresh = navigation.ready and navigation.blind <= _FRESH_SECONDS * self.words[RATE]
+        return fresh and self.words[self.event + EVENT_SOURCE] == FROM_RADAR
+
+    def _collect_fix(self, sensors: "array[int]") -> None:
+        part = sensors[FIX_PART] - 6 * self.number
+        if 0 <= part < 6:
+            self.fix[part] = sensors[FIX_VALUE]
+            self.fix_parts |= 1 << part
+        if self.fix_parts != _WHOLE_FIX:
+            self.fix_wanted = self.number
+
+    def _find_deviation(self, late: int) -> bool:
+        deviation = self.midcourse.deviation
+        if self._tracking():
+            self.navigation.motion.rewind_into(deviation, late)
+            for index in range(6):
+                reference = self.words[self.event + EVENT_REFERENCE + index]
+                deviation[index] = clamp(deviation[index] - reference, LIMIT)
+            return True
+        for index in range(6):
+            deviation[index] = self.fix[index]
+        return self.fix_parts == _WHOLE_FIX
+
+    def _finish(self) -> None:
+        navigation = self.navigation
+        last = self.number == self.words[EVENT_COUNT] - 1
+        if last and navigation.blind > _FRESH_SECONDS * self.words[RATE]:
+            navigation.assume(self.event + EVENT_REFERENCE)  # enough to stop on, and to retreat by
+        self._next()
+
+    def _next(self) -> None:
+        if self.words[self.event + EVENT_KIND] == ARRIVAL_BURN:
+            self.midcourse.arrive()
+        self.burning = False
+        self.fix_parts = 0
+        self.number += 1
+        self.event += EVENT_WORDS

@@ -1,0 +1,1 @@
+"""Where the chaser is: accelerometer, equations of motion, and the filter that joins them to the sensors."""

@@ -1,0 +1,53 @@
+"""Turns the accelerometer's running totals into the speed change that thrust made, in µm/s.
+
+Its bias outweighs every orbital perturbation, so it is believed only while something is firing.
+The rest of the time its readings teach the bias.
+"""
+
+from array import array
+
+from flight.compat import const
+from flight.fixed import LIMIT, clamp, zeros
+from flight.frame import ACCELEROMETER
+from flight.layout import QUIET_LIMIT, TAIL_STEPS
+
+_BIAS_BITS = const(10)  # the bias is kept in 1/1024 µm/s for each step
+_BIAS_MEMORY = const(512)  # readings
+_MOST_QUIET = const(1 << 17)  # µm/s a step; keeps the bias arithmetic within a small integer
+_LONGEST_GAP = const(1023)  # steps; likewise
+
+
+class Accelerometer:
+    def __init__(self, words: "array[int]") -> None:
+        self.quiet_limit = min(words[QUIET_LIMIT], _MOST_QUIET)
+        self.tail_steps = words[TAIL_STEPS]
+        self.change = zeros(3)
+        self.totals = zeros(3)
+        self.bias = zeros(3)
+        self.readings = 0
+        self.tail = 0
+
+    def read(self, sensors: "array[int]", steps: int, fired: bool) -> None:
+        """Set `change` for the last `steps` steps. With none, only note where the totals stand."""
+        steps = min(steps, _LONGEST_GAP)
+        self.tail = self.tail_steps + 1 if fired else max(self.tail - 1, 0)
+        change = self.change
+        largest = 0
+        for axis in range(3):
+            total = sensors[ACCELEROMETER + axis] & LIMIT
+            counted = ((total - self.totals[axis] + (LIMIT >> 1)) & LIMIT) - (LIMIT >> 1)
+            self.totals[axis] = total
+            change[axis] = counted - steps * ((self.bias[axis] + 512) >> _BIAS_BITS)
+            largest = max(largest, abs(change[axis]))
+        if steps and (self.tail or largest > self.quiet_limit * steps):
+            return
+        if steps == 1:
+            self._learn_bias()
+        for axis in range(3):
+            change[axis] = 0
+
+    def _learn_bias(self) -> None:
+        self.readings = min(self.readings + 1, _BIAS_MEMORY)
+        for axis in range(3):
+            learned = self.bias[axis] + (self.change[axis] << _BIAS_BITS) // self.readings
+            self.bias[axis] = clamp(learned, self.quiet_limit << _BIAS_BITS)

@@ -1,0 +1,1 @@
+"""Watches the flight, apart from guidance, and decides when it must hold or retreat."""

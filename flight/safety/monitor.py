@@ -1,0 +1,99 @@
+"""The safety monitor. It reads the estimate and the gauges, shares no state with guidance, and gives a verdict."""
+
+from flight.alarms import (
+    FUEL_LOW,
+    KEEP_OUT,
+    OUTSIDE_CORRIDOR,
+    SECOND_THRUSTER,
+    SENSOR_LOST,
+    SENSOR_STALE,
+    TOO_FAST,
+)
+from flight.compat import const
+from flight.fixed import VY, X, Y, Z, scale, times
+from flight.layout import (
+    BLIND_HOLD,
+    BLIND_RETREAT,
+    CORRIDOR_SLOPE,
+    CORRIDOR_THROAT,
+    FINAL_LIMIT_SLOPE,
+    HOMING_LIMIT_SLOPE,
+    MAX_CONTACT_SPEED,
+    RATE,
+    RESERVE_MASS,
+    TRANSFER_KEEP_OUT,
+)
+from flight.modes import ACQUIRE, BRAKING, FINAL, HOLD, HOMING
+from flight.navigation.filter import Filter
+from flight.safety.propulsion import Propulsion
+from flight.table import Table
+from flight.thrusters import Thrusters
+
+_NEAR = const(20000)  # mm: inside this, do not close on a stale estimate
+_NEAR_BLIND_SECONDS = const(3)
+
+
+class Monitor:
+    def __init__(self, table: Table, navigation: Filter, thrusters: Thrusters) -> None:
+        self.words = table.words
+        self.navigation = navigation
+        self.propulsion = Propulsion(table.words, thrusters)
+        self.alarms = 0
+        self.stale = False  # hold until the sensors return
+        self.violation = False  # hold, and count it against the approach
+        self.retreat = False
+
+    def check(self, mode: int, mass: int) -> None:
+        """Give this step's verdict."""
+        self.alarms = self.propulsion.alarms
+        self.stale = False
+        self.violation = False
+        self.retreat = self.alarms & (1 << SECOND_THRUSTER) != 0
+        if mass <= self.words[RESERVE_MASS]:
+            self.alarms |= 1 << FUEL_LOW
+            self.retreat = True
+        if ACQUIRE <= mode <= HOLD:
+            self._check_sensor_age()
+        if self.navigation.ready:
+            self._check_path(mode)
+
+    def in_corridor(self, widen: int) -> bool:
+        """Whether the chaser is within `widen` (1 or 2) times the corridor's width."""
+        state = self.navigation.state
+        width = self.words[CORRIDOR_THROAT] + times(-state[Y], self.words[CORRIDOR_SLOPE])
+        wider = max(abs(state[X]), abs(state[Z]))
+        narrower = min(abs(state[X]), abs(state[Z]))
+        return wider + narrower // 2 - narrower // 12 <= widen * width  # an octagon inside the circle
+
+    def _check_sensor_age(self) -> None:
+        words = self.words
+        navigation = self.navigation
+        patience = _NEAR_BLIND_SECONDS * words[RATE] if navigation.range < _NEAR else words[BLIND_HOLD]
+        if navigation.blind > patience:
+            self.alarms |= 1 << SENSOR_STALE
+            self.stale = True
+        if navigation.blind > words[BLIND_RETREAT]:
+            self.alarms |= 1 << SENSOR_LOST
+            self.retreat = True
+
+    def _check_path(self, mode: int) -> None:
+        words = self.words
+        navigation = self.navigation
+        if mode == FINAL:
+            state = navigation.state
+            if not self.in_corridor(1):
+                self._object(OUTSIDE_CORRIDOR)
+            if state[VY] > words[MAX_CONTACT_SPEED] + scale(max(-state[Y], 0), words[FINAL_LIMIT_SLOPE]):
+                self._object(TOO_FAST)
+        elif navigation.blind:
+            return  # the range and closing speed below date from the last measurement
+        elif HOMING <= mode <= BRAKING:
+            allowed = words[MAX_CONTACT_SPEED] + scale(navigation.range, words[HOMING_LIMIT_SLOPE])
+            if navigation.closing_speed > allowed:
+                self._object(TOO_FAST)
+        elif mode < ACQUIRE and navigation.range < words[TRANSFER_KEEP_OUT]:
+            self._object(KEEP_OUT)
+
+    def _object(self, alarm: int) -> None:
+        self.alarms |= 1 << alarm
+        self.violation = True

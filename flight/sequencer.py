@@ -1,0 +1,169 @@
+"""The mode sequencer: decides which guidance law has the thrusters, and when to hand them on.
+
+    COAST ⇄ BURN, MIDCOURSE → ACQUIRE → HOMING → BRAKING → FINAL → contact
+                                  ↑ ───────── HOLD ←──────────┘
+    any mode → RETREAT → DRIFT
+
+A hold ordered during the transfer takes effect on arrival, since stopping kilometres off the target's orbit would
+drain the tanks. A reset counts as such an order: the computer does not approach again until told to resume.
+"""
+
+from array import array
+
+from flight.alarms import ABORT_ORDERED, BURN_MISSED, TOO_MANY_HOLDS, WAS_RESET
+from flight.compat import const
+from flight.fixed import LIMIT, Y
+from flight.frame import NO_STRING, ORDER, ORDER_ABORT, ORDER_HOLD, ORDER_KINDS, ORDER_RESUME
+from flight.guidance.approach import Approach
+from flight.guidance.homing import CAPTURE, Homing
+from flight.guidance.retreat import Retreat
+from flight.guidance.transfer import Transfer
+from flight.layout import COMMIT_RANGE, ENTRY_STOP, STOP_COUNT, STOP_DWELL, STOP_RANGE, STOP_WORDS
+from flight.modes import ACQUIRE, BRAKING, COAST, DRIFT, FINAL, HOLD, HOMING, PARKED, RETREAT
+from flight.navigation.filter import Filter
+from flight.safety.monitor import Monitor
+from flight.table import Table
+from flight.thrusters import Thrusters
+
+_MOST_VIOLATIONS = const(3)  # holds for corridor or speed; one more gives the approach up
+
+
+class Sequencer:
+    def __init__(self, table: Table, navigation: Filter, thrusters: Thrusters, monitor: Monitor) -> None:
+        self.words = table.words
+        self.stops = table.stops
+        self.navigation = navigation
+        self.monitor = monitor
+        self.transfer = Transfer(table, navigation, thrusters)
+        self.homing = Homing(table, navigation, thrusters)
+        self.approach = Approach(table.words, navigation, thrusters)
+        self.retreat = Retreat(table.words, navigation, thrusters)
+        self.mode = COAST
+        self.alarms = 0
+        self.order = 0
+        self.waiting = False  # for a resume order
+        self.dwell = 0  # steps left at a hold point
+        self.stop = 0  # the next stop on the docking axis
+        self.violations = 0
+
+    def recover(self, now: int, order: int) -> None:
+        """Come up after a reset. Of the orders given before it, only an abort still stands."""
+        self.alarms |= 1 << WAS_RESET
+        self.waiting = True
+        self.transfer.skip_past(now)
+        if order % ORDER_KINDS != ORDER_ABORT:
+            self.order = order
+
+    def step(self, now: int, steps: int, sensors: "array[int]", measured: "array[int]") -> None:
+        """Change mode if an order or the monitor says so, then let the mode's law fire."""
+        self._take_order(sensors[ORDER])
+        if self.mode < RETREAT and not self._committed():
+            self._heed_monitor()
+        if self.mode < ACQUIRE:
+            self.mode = self.transfer.step(now, sensors, measured, self.monitor.propulsion.main_works)
+            if self.transfer.missed:
+                self.alarms |= 1 << BURN_MISSED
+        elif self.words[STOP_COUNT] == 0:
+            self.mode = PARKED
+        elif not self.navigation.ready:
+            return
+        elif self.mode == ACQUIRE:
+            self._proceed()
+        elif self.mode <= BRAKING:
+            self._home()
+        elif self.mode == FINAL:
+            self._close_in()
+        elif self.mode == HOLD:
+            self._hold(steps)
+        elif self.mode == RETREAT and (self.monitor.propulsion.string == NO_STRING or self.retreat.step()):
+            self.mode = DRIFT
+
+    def _take_order(self, order: int) -> None:
+        if order != self.order:
+            self.order = order
+            kind = order % ORDER_KINDS
+            if kind == ORDER_HOLD:
+                self.waiting = True
+            elif kind == ORDER_RESUME:
+                self.waiting = False
+                self.dwell = 0
+            elif kind == ORDER_ABORT:
+                self.alarms |= 1 << ABORT_ORDERED
+
+    def _committed(self) -> bool:
+        """Braking this close would only make the contact too slow to latch."""
+        return self.mode == FINAL and self.navigation.state[Y] > -self.words[COMMIT_RANGE]
+
+    def _heed_monitor(self) -> None:
+        monitor = self.monitor
+        if monitor.violation:
+            self.violations += 1
+            if self.violations > _MOST_VIOLATIONS:
+                self.alarms |= 1 << TOO_MANY_HOLDS
+        if monitor.retreat or self.alarms & ((1 << ABORT_ORDERED) | (1 << TOO_MANY_HOLDS)):
+            self.mode = RETREAT
+        elif monitor.violation or (
+            ACQUIRE <= self.mode < HOLD and self.navigation.ready and (monitor.stale or self.waiting)
+        ):
+            self.mode = HOLD
+            if self.words[STOP_COUNT] and self._inside_entry() and monitor.in_corridor(2):
+                self.approach.hold_on_axis(-self.navigation.state[Y])
+            else:
+                self.approach.hold_anywhere()
+
+    def _proceed(self) -> None:
+        """Take up the approach from wherever the chaser is."""
+        distance = -self.navigation.state[Y]
+        entry = self.words[ENTRY_STOP]
+        if self._inside_entry() and self.monitor.in_corridor(1):
+            self.mode = FINAL
+            self._skip_stops(distance, self.words[STOP_COUNT] - 1)
+            return
+        self.mode = HOMING
+        if distance > 0:
+            self._skip_stops(distance, entry)
+        self.homing.aim(self._stop_word(min(self.stop, entry), STOP_RANGE))
+
+    def _home(self) -> None:
+        homing = self.homing
+        if not homing.step():
+            self.mode = BRAKING if homing.braking.slowing else HOMING
+        elif homing.detour or self.stop > self.words[ENTRY_STOP] or not self._reach_stop():
+            self._proceed()
+
+    def _close_in(self) -> None:
+        last = self.stop == self.words[STOP_COUNT] - 1
+        if (
+            last
+            or -self.navigation.state[Y] > self._stop_word(self.stop, STOP_RANGE)
+            or not self._reach_stop()
+        ):
+            self.approach.close_in()
+
+    def _hold(self, steps: int) -> None:
+        self.dwell = max(self.dwell - steps, 0)
+        if self.approach.hold() and not (self.dwell or self.waiting or self.monitor.stale):
+            self.mode = ACQUIRE
+
+    def _reach_stop(self) -> bool:
+        """Pass the next stop. Return whether it is a hold point, in which case the hold has begun."""
+        dwell = self._stop_word(self.stop, STOP_DWELL)
+        if dwell:
+            self.mode = HOLD
+            self.approach.hold_on_axis(self._stop_word(self.stop, STOP_RANGE))
+            self.waiting = dwell == LIMIT
+            self.dwell = dwell
+        self.stop += 1
+        return dwell != 0
+
+    def _skip_stops(self, distance: int, last: int) -> None:
+        for _ in range(self.stop, last):
+            if self._stop_word(self.stop, STOP_RANGE) <= distance:
+                break
+            self.stop += 1
+
+    def _inside_entry(self) -> bool:
+        return -self.navigation.state[Y] <= self._stop_word(self.words[ENTRY_STOP], STOP_RANGE) + CAPTURE
+
+    def _stop_word(self, stop: int, word: int) -> int:
+        return self.words[self.stops + stop * STOP_WORDS + word]

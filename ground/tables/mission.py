@@ -1,0 +1,155 @@
+"""From a scenario, or any `Plan`, to the table a flight computer flies."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from flight import layout
+from ground.arrays import Array
+from ground.errors import InputError
+from ground.orbits import period
+from ground.planners import Plan, plan_scenario
+from ground.scenario import Scenario
+from ground.tables.events import MAX_SHIFT, Event, build_events, event_words
+from ground.tables.file import pack_table
+from ground.tables.gains import Band, band_words, build_bands, row_words
+from ground.tables.propulsion import check_docking_thrusters, check_propellant, propulsion_settings
+from ground.tables.reference import Moment, Reference
+from ground.tables.safety import safety_settings
+from ground.tables.segments import build_segments
+from ground.tables.stages import build_stages, homing_distance
+from ground.tables.terminal import (
+    FINAL_TIME,
+    Terminal,
+    braking_settings,
+    build_terminal,
+    gate_words,
+    steering_settings,
+    stop_words,
+)
+from ground.tables.words import MILLIMETRE, quantity
+
+
+@dataclass(frozen=True, eq=False)
+class Mission:
+    """Everything the ground works out for one flight.
+
+    `table` is the content of the table file. `plan` is the impulsive plan, or None if the chaser starts near enough
+    to home at once. `arrival_time` (s) is when the transfer ends, and `expected_time` roughly when the mission does.
+    Attributes not named here are the builder's working, and may change between releases.
+    """
+
+    scenario: Scenario
+    plan: Plan | None
+    table: bytes = field(repr=False)
+    arrival_time: float
+    expected_time: float
+    start: Moment = field(repr=False)
+    reference: Reference = field(repr=False)
+    events: list[Event] = field(repr=False)
+    bands: list[Band] = field(repr=False)
+    terminal: Terminal = field(repr=False)
+
+    @property
+    def dv_planned(self) -> float:
+        """The plan's cost in m/s; homing and the final approach come on top."""
+        return 0.0 if self.plan is None else self.plan.total_dv
+
+    @property
+    def has_target(self) -> bool:
+        """False if the mission ends on an orbit rather than at a vehicle."""
+        return self.plan is None or not self.plan.virtual_target
+
+    def reference_states(self, times: Array) -> Array:
+        """Return the local states (n×6; m, m/s) of the error-free transfer at `times` (s), with finite burns."""
+        return self.reference.local(times)
+
+
+def build_mission(scenario: Scenario, *, plan: Plan | None = None) -> Mission:
+    """Plan the scenario, or take `plan` in its place, and build the flight table.
+
+    Raises NoSolutionError if the mission is beyond the thrusters, and InputError if beyond the integer ranges.
+    """
+    settings = propulsion_settings(scenario)
+    if plan is None and not _starts_near(scenario):
+        plan = _plan_outside_holds(scenario)
+    if plan is not None:
+        scenario = scenario.model_copy(update={"body": plan.rendezvous.body})
+        check_propellant(scenario, plan.total_dv, "the plan takes")
+    vehicles = scenario if plan is None else plan.rendezvous
+    start = Moment(0.0, np.array([vehicles.target, vehicles.chaser]), scenario.vehicle.mass)
+    has_target = plan is None or not plan.virtual_target
+    stages = [] if plan is None else build_stages(scenario, plan)
+    burns = [burn for stage in stages for burn in stage.burns]
+    reference = Reference(scenario.body, start, burns)
+    end = burns[-1].end if burns else start
+    orbit_rate = 2 * math.pi / float(period(end.pair[0], scenario.body.mu))
+
+    events = build_events(scenario, stages, reference, has_target)
+    segments, cycle_start, cycle_steps = build_segments(scenario, events, reference)
+    ranges = np.linalg.norm(reference.local(np.linspace(0, end.time, 2000))[:, :3], axis=1)
+    bands = build_bands(scenario, 1.2 * float(ranges.max()) if has_target else 0.0, orbit_rate)
+    terminal = build_terminal(scenario, bands)
+    stops, entry_stop = stop_words(scenario) if has_target else ([], 0)
+    homing_time = 0.0
+    if has_target:
+        quantity(float(ranges[-1]), MILLIMETRE, "The range at which homing begins")
+        check_docking_thrusters(scenario, end.mass, orbit_rate)
+        homing_time, homing_dv = _homing_estimate(scenario, end.local(scenario.body), orbit_rate)
+        spent = scenario.vehicle.exhaust_speed * math.log(start.mass / end.mass)
+        check_propellant(scenario, spent + homing_dv, "the burns and the approach take about")
+
+    sections = {
+        layout.EVENT_COUNT: [event_words(scenario, event) for event in events],
+        layout.SEGMENT_COUNT: segments,
+        layout.BAND_COUNT: [band_words(scenario, band) for band in bands],
+        None: [row_words(band, rung) for band in bands for rung in range(layout.RUNGS)],
+        layout.GATE_COUNT: gate_words(terminal),
+        layout.STOP_COUNT: stops,
+    }
+    settings |= {place: len(records) for place, records in sections.items() if place is not None}
+    settings |= steering_settings(scenario, orbit_rate) | braking_settings(scenario, terminal)
+    settings |= safety_settings(scenario, terminal, end.pair[0], float(ranges.min()) if has_target else 0.0)
+    settings |= {
+        layout.RATE: round(scenario.guidance.rate),
+        layout.CYCLE_START: quantity(cycle_start, 1, "The number of steps"),
+        layout.CYCLE_STEPS: quantity(cycle_steps, 1, "The number of steps in an orbit"),
+        layout.DOCKING_BAND: sum(not band.docking for band in bands),
+        layout.MAX_SHIFT: round(MAX_SHIFT * scenario.guidance.rate),
+        layout.ENTRY_STOP: entry_stop,
+    }
+    words = [settings[place] for place in range(layout.SETTINGS_WORDS)]
+    words += [word for records in sections.values() for record in records for word in record]
+    table = pack_table(words)
+    return Mission(scenario, plan, table, end.time, end.time + homing_time, start, reference, events, bands, terminal)
+
+
+def _starts_near(scenario: Scenario) -> bool:
+    """Whether the chaser is already within homing distance, and no transfer was asked for."""
+    asked = scenario.plan.duration is not None or scenario.plan.aim_position is not None
+    if scenario.target is None or scenario.chaser is None or asked or scenario.plan.method != "lambert":
+        return False
+    distance = float(np.linalg.norm((scenario.chaser - scenario.target)[:3]))
+    if distance < 1e-3:
+        raise InputError("The chaser starts at the target itself; put it some way off, such as 10 m behind.")
+    return distance <= 1.5 * homing_distance(scenario)
+
+
+def _plan_outside_holds(scenario: Scenario) -> Plan:
+    distance = homing_distance(scenario)
+    if scenario.plan.aim_position is None and any(hold.at_range + 100 >= distance for hold in scenario.hold):
+        aim = scenario.plan.model_copy(update={"aim_position": (0.0, -distance, 0.0)})
+        scenario = scenario.model_copy(update={"plan": aim})
+    return plan_scenario(scenario)
+
+
+def _homing_estimate(scenario: Scenario, state: Array, orbit_rate: float) -> tuple[float, float]:
+    """Return roughly the time (s) and speed change (m/s) from `state` to contact, holds included."""
+    speed, path = scenario.guidance.approach_speed, float(np.linalg.norm(state[:3]))
+    legs = 1 if -state[1] > np.abs(state[[0, 2]]).max() else 3
+    path += (legs - 1) * 3.5 * scenario.safety.keep_out
+    final = FINAL_TIME * (2 + math.log(max(scenario.docking.final_approach / 20, 1)))
+    holds = sum(hold.duration or 0 for hold in scenario.hold) + 200 * len(scenario.hold)
+    speed = min(speed, path / FINAL_TIME)
+    return path / speed + final + holds, 2 * orbit_rate * path + (legs + 1) * speed

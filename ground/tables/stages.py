@@ -1,0 +1,221 @@
+"""From any `Plan` to the burns that are flown: where they start, where corrections go, and where they end.
+
+A stage is a run of burns and midcourse points that ends in an arrival burn. Most missions have one. If the arrival
+is too violent to end 500 m from the target, or its path is not clear, the first stage ends at a stand-off on the
+target's orbit and a second closes the gap.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from ground.arrays import Array
+from ground.errors import NoSolutionError
+from ground.orbits import propagate, propagate_transition
+from ground.orbits.frames import to_local
+from ground.planners import Plan, Rendezvous, plan_approach
+from ground.planners.defaults import AIM_DISTANCE
+from ground.planners.trajectory import least, local_states, plan_states, sample_times
+from ground.scenario import Scenario
+from ground.tables.reference import FlownBurn, Moment, Reference, burn_cost, retarget
+
+SETTLE_TIME = 200.0
+"""Time (s) the filter is given to settle before a correction."""
+
+LEAST_LEVER = 0.15
+"""Below this share of `lever_scale`, a direction is left for a later correction."""
+
+_GOOD_LEVER = 0.3
+_TIME_TO_GO_RATIO = 0.45  # between one midcourse point and the next
+_LAST_CORRECTION = 240.0  # s before the arrival burn; homing mends what is left
+_LEAST_STAND_OFF = 3000.0
+
+
+@dataclass(frozen=True, eq=False)
+class Stage:
+    """Flown burns ending in an arrival; `planned` is False for the midcourse points among them."""
+
+    burns: list[FlownBurn]
+    planned: list[bool]
+
+
+def lever_scale(mu: float, start: Array, end: Array, time_to_go: float) -> float:
+    """Return how far (m) 1 m/s ought to move the arrival: the time to go, or a radian of orbit if less."""
+    radius = min(float(np.linalg.norm(state[:3])) for state in (start, end))
+    return min(time_to_go, math.sqrt(radius**3 / mu))
+
+
+def build_stages(scenario: Scenario, plan: Plan) -> list[Stage]:
+    """Return the one or two stages that fly `plan` to where homing can begin."""
+    body, aim = scenario.body, plan.rendezvous.aim
+    begin = Moment(0.0, np.array([plan.rendezvous.target, plan.rendezvous.chaser]), scenario.vehicle.mass)
+    if plan.virtual_target:
+        return [_stage(scenario, plan, begin, None)]
+    spread = _arrival_spread(scenario, plan)
+    for near_aim in _near_aims(scenario, aim):
+        if spread < 0.1 * np.linalg.norm(near_aim[:3]):
+            stage = _stage(scenario, plan, begin, _with_approach(scenario, near_aim))
+            if closest_pass(scenario, plan, begin, stage) >= min(scenario.safety.keep_out, 0.8 * _size(near_aim)):
+                return [stage]
+    target = plan_states(plan, _arrival_time(plan))[0]
+    for distance in np.outer([1, 3, 10], [-1, 1]).ravel() * max(_LEAST_STAND_OFF, 12 * spread):
+        stand_off = to_local(target, propagate(target, distance / np.linalg.norm(target[3:]), body), body)
+        first = _stage(scenario, plan, begin, stand_off)
+        if closest_pass(scenario, plan, begin, first) >= 0.3 * abs(distance):
+            return [first, _closing_stage(scenario, first.burns[-1].end)]
+    raise NoSolutionError(
+        f"The {plan.method} plan cannot be flown clear of the target (safety.keep_out is "
+        f"{scenario.safety.keep_out:g} m). Try another plan.duration or plan.aim_position."
+    )
+
+
+def closest_pass(scenario: Scenario, plan: Plan, begin: Moment, stage: Stage) -> float:
+    """Return the least distance (m) from the target in a first stage; a start inside the sphere is let off."""
+    reference = Reference(scenario.body, begin, stage.burns)
+
+    def distances(times: Array) -> Array:
+        ranges: Array = np.linalg.norm(reference.local(times.ravel())[:, :3], axis=1)
+        return ranges.reshape(times.shape)
+
+    end = stage.burns[-1].end.time
+    times = sample_times(plan)
+    closest = least(distances, np.r_[times[times < end], end])[0]
+    return math.inf if closest >= 0.9 * _size(begin.local(scenario.body)) else closest
+
+
+def homing_distance(scenario: Scenario) -> float:
+    """Return how far behind the target (m) homing begins by default: outside every hold point."""
+    stops = [scenario.docking.final_approach, *(hold.at_range for hold in scenario.hold)]
+    return max(AIM_DISTANCE, 2 * scenario.safety.keep_out, max(stops) + 100)
+
+
+def _size(state: Array) -> float:
+    return float(np.linalg.norm(state[:3]))
+
+
+def _near_aims(scenario: Scenario, aim: Array) -> Iterator[Array]:
+    """Yield the plan's aim, or if that is too near the target to fly to, points at a safe distance."""
+    if _size(aim) >= max([scenario.docking.final_approach, *(hold.at_range for hold in scenario.hold)]):
+        yield aim
+        return
+    for x, y in ((0, -1), (-1, 0), (1, 0), (0, 1)):
+        yield homing_distance(scenario) * np.array([x, y, 0.0, 0, 0, 0])
+
+
+def _with_approach(scenario: Scenario, aim: Array) -> Array:
+    """An arrival at rest on the docking axis may as well keep the speed that homing would add at once."""
+    on_axis = aim[1] < 0 and not aim[[0, 2, 3, 4, 5]].any()
+    stops = [scenario.docking.final_approach, *(hold.at_range for hold in scenario.hold)]
+    if on_axis and -aim[1] - max(stops) > 200 * scenario.guidance.approach_speed:
+        return aim + np.array([0, 0, 0, 0, scenario.guidance.approach_speed, 0])
+    return aim
+
+
+def _arrival_spread(scenario: Scenario, plan: Plan) -> float:
+    """Return one sigma (m) of where the arrival burn leaves the chaser, from its own thrust error."""
+    if not plan.burns:
+        return 0.0
+    vehicle, last = scenario.vehicle, plan.burns[-1]
+    mass = vehicle.mass * math.exp((last.size - plan.total_dv) / vehicle.exhaust_speed)
+    error = math.hypot(scenario.errors.thrust, scenario.errors.mass, scenario.errors.pointing)
+    return error * last.size * burn_cost(vehicle, mass, last.dv_local)[0] / 2
+
+
+def _closing_stage(scenario: Scenario, arrival: Moment) -> Stage:
+    target, chaser = propagate(arrival.pair, 1.5 * SETTLE_TIME, scenario.body)
+    aim = np.array([0, -homing_distance(scenario), 0, 0, 0, 0])
+    problem = Rendezvous(scenario.body, target, chaser, aim, "j2")
+    plan = plan_approach(problem, keep_out=scenario.safety.keep_out, move_aim=True)
+    begin = Moment(arrival.time + 1.5 * SETTLE_TIME, np.array([target, chaser]), arrival.mass)
+    return _stage(scenario, plan, begin, _with_approach(scenario, plan.rendezvous.aim))
+
+
+def _arrival_time(plan: Plan) -> float:
+    """The time of the last burn, if the chaser only waits at its aim from then on."""
+    if not plan.burns:
+        return plan.duration
+    last, aim = plan.burns[-1].time, plan.rendezvous.aim
+    waits = _size(local_states(plan, last) - aim) < 50 + 0.1 * _size(aim)
+    return last if last > 0 and (waits or plan.virtual_target) else plan.duration
+
+
+def _stage(scenario: Scenario, plan: Plan, begin: Moment, aim: Array | None) -> Stage:
+    """Fly `plan` from `begin` to `aim`, or to wherever it leads a chaser with a virtual target."""
+    arrival = _arrival_time(plan)
+    impulses = [(burn.time, burn.dv_local) for burn in plan.burns if burn.size or burn.time == arrival]
+    if not impulses or impulses[-1][0] < arrival:
+        impulses.append((arrival, np.zeros(3)))
+    if len(impulses) == 1:
+        impulses.insert(0, (0.0, np.zeros(3)))
+    spans = _burn_spans(scenario, begin.mass, impulses)
+    points = [(start, dv, True) for (start, _), (_, dv) in zip(spans, impulses, strict=True)]
+    points += [(time, np.zeros(3), False) for time in _midcourse_times(plan, arrival, spans)]
+    points.sort(key=lambda point: point[0])
+    rate = scenario.guidance.rate
+    starts = [math.ceil((begin.time + start) * rate) / rate for start, _, _ in points]
+    planned = [point[2] for point in points]
+    if aim is None:
+        aim = to_local(*plan_states(plan, spans[-1][1]), scenario.body)
+    burns = retarget(
+        scenario.body, scenario.vehicle, begin, starts, np.array([point[1] for point in points]), planned, aim
+    )
+    for before, after in pairwise(burns):
+        if before.end.time > after.start.time:
+            raise _too_weak(scenario, before.dv, before.end.time - before.start.time)
+    return Stage(burns, planned)
+
+
+def _burn_spans(
+    scenario: Scenario, mass: float, impulses: list[tuple[float, Array]]
+) -> list[tuple[float, float]]:
+    """Centre each burn on its impulse, as far as the start and the burn before allow."""
+    spans, free, arrival = [], 0.0, impulses[-1][0]
+    for time, dv in impulses:
+        duration, propellant = burn_cost(scenario.vehicle, mass, dv)
+        start = max(time - duration / 2, free)
+        if start > time + 0.02 * arrival + 10 or duration > 0.6 * arrival:
+            raise _too_weak(scenario, dv, duration)
+        spans.append((start, start + duration))
+        free, mass = start + 1.2 * duration + 3, mass - propellant
+    return spans
+
+
+def _too_weak(scenario: Scenario, dv: Array, duration: float) -> NoSolutionError:
+    return NoSolutionError(
+        f"The mission is beyond the thrusters: a burn of {np.linalg.norm(dv):.4g} m/s would last {duration:.0f} s, "
+        f"which the plan has no room for. Allow a longer plan.duration, or raise vehicle.main_thrust "
+        f"({scenario.vehicle.main_thrust:g} N)."
+    )
+
+
+def _midcourse_times(plan: Plan, arrival: float, spans: list[tuple[float, float]]) -> list[float]:
+    """One point after each burn, then others as the time to go shrinks; each slid off any singular arc."""
+    times: list[float] = []
+    for (_, end), (following, _) in pairwise(spans):
+        time = end + SETTLE_TIME
+        latest = following - (_LAST_CORRECTION if following == spans[-1][0] else SETTLE_TIME)
+        while time < latest:
+            time = _well_conditioned(plan, time, latest, arrival)
+            times.append(time)
+            to_go = spans[-1][0] - time
+            time += max((1 - _TIME_TO_GO_RATIO) * to_go, SETTLE_TIME)
+    return times
+
+
+def _well_conditioned(plan: Plan, earliest: float, latest: float, arrival: float) -> float:
+    """Return the first time from `earliest` at which B of the correction is far from singular, or the best."""
+    body, oblate = plan.rendezvous.body, plan.rendezvous.dynamics == "j2"
+    first, last = plan_states(plan, [earliest, arrival])[1]
+    radian = math.sqrt(_size(first) ** 3 / body.mu)
+    times = np.linspace(earliest, min(latest, earliest + radian, earliest + (arrival - earliest) / 3), 16)
+    edges = [*(burn.time for burn in plan.burns if earliest < burn.time < arrival), arrival]
+    states = plan_states(plan, times)[1]
+    matrices = propagate_transition(states, edges[0] - times, body, j2=oblate)[1]
+    for start, end in pairwise(edges):
+        matrices = propagate_transition(plan_states(plan, start)[1], end - start, body, j2=oblate)[1] @ matrices
+    levers = np.linalg.svd(matrices[:, :3, 3:], compute_uv=False)[:, -1]
+    scales = [lever_scale(body.mu, state, last, arrival - time) for state, time in zip(states, times, strict=True)]
+    return float(times[np.argmax(np.minimum(levers / scales, _GOOD_LEVER))])
