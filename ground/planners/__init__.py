@@ -1,9 +1,23 @@
-"""Rendezvous planners. Each takes a `Rendezvous` and returns a `Plan`."""
+"""Rendezvous planners. Each takes a `Rendezvous` and returns a `Plan`.
+
+Two methods have packages of their own: `ground.planners.factoring` and `ground.planners.optimal`.
+"""
 
 from ground.planners.checks import checked_plan
+from ground.planners.compare import Comparison, compare_methods
+from ground.planners.cotangential.geometry import (
+    CotangentialTransfers,
+    LaunchDomain,
+    cotangential_transfers,
+    launch_domains,
+)
+from ground.planners.cotangential.planner import plan_cotangential
 from ground.planners.defaults import scenario_rendezvous
 from ground.planners.lambert.approach import plan_approach
+from ground.planners.lambert.circular import candidate_solutions, cost_contours
+from ground.planners.lambert.constellation import rank_targets
 from ground.planners.lambert.planner import plan_lambert
+from ground.planners.lambert.solutions import TwoBurnSolution, lambert_solutions
 from ground.planners.methods import plan_scenario
 from ground.planners.plan import Burn, Plan, Rendezvous
 from ground.planners.primer import PrimerTest, primer_test
@@ -11,17 +25,29 @@ from ground.planners.trajectory import closest_approach, local_states, lowest_al
 
 __all__ = [
     "Burn",
+    "Comparison",
+    "CotangentialTransfers",
+    "LaunchDomain",
     "Plan",
     "PrimerTest",
     "Rendezvous",
+    "TwoBurnSolution",
+    "candidate_solutions",
     "checked_plan",
     "closest_approach",
+    "compare_methods",
+    "cost_contours",
+    "cotangential_transfers",
+    "lambert_solutions",
+    "launch_domains",
     "local_states",
     "lowest_altitude",
     "plan_approach",
+    "plan_cotangential",
     "plan_lambert",
     "plan_scenario",
     "plan_states",
     "primer_test",
+    "rank_targets",
     "scenario_rendezvous",
 ]

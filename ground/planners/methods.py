@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from ground.errors import InputError, NoSolutionError, SoftdockWarning
+from ground.planners.cotangential.planner import plan_cotangential
 from ground.planners.defaults import scenario_rendezvous
 from ground.planners.lambert.approach import other_aims, plan_approach, time_needed
 from ground.planners.lambert.planner import keep_out_radii, plan_lambert
@@ -74,9 +75,11 @@ def _optimal(scenario: "Scenario") -> Plan:
 
 
 def _cotangential(scenario: "Scenario") -> Plan:
-    from ground.planners.cotangential.planner import plan_cotangential
-
     settings = scenario.plan
+    if not settings.coast:
+        raise NoSolutionError(
+            "coast = false blocks the cotangential method, which must wait for its launch point."
+        )
     return plan_cotangential(
         scenario_rendezvous(scenario),
         duration=settings.duration,

@@ -71,6 +71,8 @@ class Plan:
             "method": self.method,
             "dynamics": self.rendezvous.dynamics,
             "duration": self.duration,
+            "aim_position": np.asarray(self.rendezvous.aim)[:3].tolist(),
+            "aim_velocity": np.asarray(self.rendezvous.aim)[3:].tolist(),
             "total_dv": self.total_dv,
             **bound,
             "burns": [

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from ground.arrays import Array, positive
-from ground.planners.plan import Plan
+from ground.planners.plan import Burn, Plan
 from ground.planners.trajectory import coast_transition, least, plan_states, sample_times
 
 _MOST_CONES = 2000
@@ -64,9 +64,8 @@ def primer_test(plan: Plan, *, tolerance: float = 1e-3) -> PrimerTest:
         advice = "No nearby plan is cheaper, however many burns it has."
     elif mismatch > tolerance:
         advice = "No one primer points along every burn: resizing or moving the burns would save fuel."
-    elif (rising := _rising_from_burn(times, primer, [burn.time for burn in burns], peak_time)) is not None:
-        advice = f"Moving the burn at {rising:.6g} s {'later' if peak_time > rising else 'earlier'}, "
-        advice += f"or adding one near {peak_time:.6g} s, would save fuel."
+    elif (move := _best_move(plan, burns, weights, tolerance)) is not None:
+        advice = f"Moving the burn at {move}, or adding one near {peak_time:.6g} s, would save fuel."
     else:
         advice = f"Adding a burn near {peak_time:.6g} s would save fuel."
     return PrimerTest(optimal, advice, peak, peak_time, mismatch, times, primer)
@@ -86,8 +85,7 @@ def _basis(plan: Plan, times: Array) -> Array:
             spans = np.append(times[leg_of == leg] - starts[leg], length)
             along = coast_transition(rendezvous, states[leg], spans)[1] @ so_far
             matrices[leg_of == leg], so_far = along[:-1], along[-1]
-    rate = math.sqrt(rendezvous.body.mu / float(np.linalg.norm(rendezvous.chaser[:3])) ** 3)
-    scaled: Array = matrices[..., :3, :] * np.repeat([1.0, rate], 3)
+    scaled: Array = matrices[..., :3, :] * np.repeat([1.0, _orbit_rate(plan)], 3)
     return scaled
 
 
@@ -130,11 +128,16 @@ def _least_peak(fixed: Array, free: Array) -> Array:
     return best
 
 
-def _rising_from_burn(times: Array, primer: Array, burn_times: list[float], peak_time: float) -> float | None:
-    """Return the time of a burn from which the primer stays longer than 1 all the way to its peak, if any."""
-    lengths = np.linalg.norm(primer, axis=-1)
-    for time in sorted(burn_times, key=lambda time: abs(time - peak_time)):
-        between = (times > min(time, peak_time)) & (times < max(time, peak_time))
-        if (lengths[between] >= 1).all():
-            return time
-    return None
+def _best_move(plan: Plan, burns: list[Burn], weights: Array, tolerance: float) -> str | None:
+    """Say which burn should move which way, if the primer grows to one side of it and there is time there."""
+    nudge = 1e-3 * min(plan.duration, 1 / _orbit_rate(plan))
+    trials = np.clip([[burn.time - nudge, burn.time + nudge] for burn in burns], 0, plan.duration)
+    excess = np.linalg.norm(_basis(plan, trials) @ weights, axis=-1) - 1
+    index, later = np.unravel_index(excess.argmax(), excess.shape)
+    if excess.max() < 1e-2 * tolerance + 1e-5:
+        return None
+    return f"{burns[index].time:.6g} s {'later' if later else 'earlier'}"
+
+
+def _orbit_rate(plan: Plan) -> float:
+    return math.sqrt(plan.rendezvous.body.mu / float(np.linalg.norm(plan.rendezvous.chaser[:3])) ** 3)

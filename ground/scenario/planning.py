@@ -41,7 +41,9 @@ class PlanSettings(FactoringKeys):
     )
     aim_velocity: Velocity | None = Field(None, description="Local frame; at rest")
     latest_launch: Duration | None = Field(
-        None, ge=0, description="Cotangential: latest first burn; long enough for the phase to come round"
+        None,
+        ge=0,
+        description="Cotangential: latest first burn; the end of the first revolution that has one",
     )
     max_transfer_time: Duration | None = Field(
         None, gt=0, description="Cotangential: longest time between the burns; twice the longer period"

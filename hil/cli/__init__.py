@@ -10,6 +10,7 @@ from hil.cli.calc import calc
 from hil.cli.init import INIT_EXAMPLE, init
 from hil.cli.inspect import INSPECT_EXAMPLE, inspect
 from hil.cli.output import complain, print_json
+from hil.cli.plan import PLAN_EXAMPLE, plan
 
 app = typer.Typer(
     help="Plan a rendezvous, build its flight table, and fly it to docking on MicroPython.",
@@ -20,6 +21,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.command(epilog=INIT_EXAMPLE)(init)
+app.command(epilog=PLAN_EXAMPLE)(plan)
 app.command(epilog=INSPECT_EXAMPLE)(inspect)
 app.add_typer(calc, name="calc")
 

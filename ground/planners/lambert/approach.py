@@ -2,14 +2,17 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
 from ground.arrays import Array
+from ground.errors import NoSolutionError
 from ground.limits import MAX_DURATION
 from ground.orbits import period
-from ground.orbits.frames import local_axes
 from ground.planners.checks import checked_duration
+from ground.planners.lambert.circular import hohmann_times, lead_angle
 from ground.planners.lambert.planner import lambert_problem, plan_transfers
 from ground.planners.lambert.transfers import Transfers
 from ground.planners.plan import Plan, Rendezvous
@@ -18,6 +21,7 @@ _NEARBY = 150e3  # m
 _LONGEST_NEARBY_TRANSFER = 9000.0  # s
 _PHASING_PERIOD_CHANGE = 0.01  # costs about 0.7 % of the orbital speed, there and back
 _MOST_PHASING_REVOLUTIONS = 16
+_WORTH_MOVING = 10.0  # m/s; several times the cost of flying round to the docking axis
 
 
 def plan_approach(
@@ -30,22 +34,38 @@ def plan_approach(
 ) -> Plan:
     """Return a cheap two-burn plan that keeps `keep_out` (m) from the target, and is good to fly.
 
-    A transfer that would also drift clear for an orbit, were its last burn missed, is preferred at up to 1.5
-    times the cost. Without a `duration` (s), the plan ends at its second burn, within `time_needed` and at least
-    20° from a half or whole turn. With `move_aim`, an aim that no clear transfer reaches gives way to one as far
-    below, above or ahead of the target; the plan's `rendezvous` holds the one used.
+    A transfer that would also drift clear for an orbit, were its last burn missed, is preferred at up to
+    1.5 times the cost. Without a `duration` (s), one is worked out from the orbits, and the plan ends at its
+    second burn, at least 20° from a half or whole turn.
+
+    With `move_aim`, the aim may give way to one as far below, above or ahead of the target: if no clear
+    transfer reaches it, or if that saves over 10 m/s and 5 %. The plan's `rendezvous` holds the aim used.
     """
     rendezvous = lambert_problem(rendezvous)
     allowed = time_needed(rendezvous) if duration is None else checked_duration(duration)
     transfers = Transfers(rendezvous, allowed, coast, open_ended=duration is None, cautious=True)
-    return plan_transfers(transfers, keep_out, list(other_aims(rendezvous)) if move_aim else ())
+    spare_aims = list(other_aims(rendezvous)) if move_aim else []
+    plan = plan_transfers(transfers, keep_out, spare_aims)
+    # A fast arrival from below runs backward along the track, straight through the target to an aim behind it.
+    if (
+        spare_aims
+        and plan.total_dv > 3 * _WORTH_MOVING
+        and np.array_equal(plan.rendezvous.aim, rendezvous.aim)
+    ):
+        with suppress(NoSolutionError):
+            beside = replace(rendezvous, aim=spare_aims[0])
+            other = plan_transfers(replace(transfers, rendezvous=beside), keep_out)
+            if plan.total_dv - other.total_dv > max(_WORTH_MOVING, 0.05 * plan.total_dv):
+                return other
+    return plan
 
 
 def time_needed(rendezvous: Rendezvous) -> float:
     """Return the time (s) to allow for a rendezvous when none is given.
 
-    Within 150 km that is one orbit, and at most 2.5 h. Farther off it is the wait for a Hohmann transfer, or the
-    time to close the phase with a 1 % change of period if that is shorter (at most 16 orbits), and one orbit more.
+    Within 150 km that is one orbit, and at most 2.5 h. Farther off it is one orbit more than the shorter of
+    two times: to wait for and fly a Hohmann transfer, or to close the phase with a 1 % change of period
+    (at most 16 orbits).
     """
     rendezvous = lambert_problem(rendezvous)
     target, chaser = rendezvous.target, rendezvous.chaser
@@ -53,22 +73,16 @@ def time_needed(rendezvous: Rendezvous) -> float:
     if np.linalg.norm(chaser[:3] - target[:3]) < min(_NEARBY, 0.08 * float(np.linalg.norm(target[:3]))):
         return min(target_period, _LONGEST_NEARBY_TRANSFER)
 
-    # Angles are in turns from here on.
-    radial, along, _ = local_axes(target) @ chaser[:3]
-    lead = -math.atan2(along, radial) / (2 * math.pi)
-    slower = max(target_period, chaser_period)
-    hohmann_time = ((target_period ** (2 / 3) + chaser_period ** (2 / 3)) / 2) ** 1.5 / 2
-    surplus = lead - (0.5 - hohmann_time / target_period)
-    gain_rate = 1 / chaser_period - 1 / target_period
-    wait = math.copysign(1, gain_rate) * surplus % 1 / abs(gain_rate) if gain_rate else math.inf
-    phasing = slower * min(math.ceil(abs(lead) / _PHASING_PERIOD_CHANGE), _MOST_PHASING_REVOLUTIONS)
-    return min(min(wait + hohmann_time, phasing) + slower, MAX_DURATION)
+    lead, slower = lead_angle(chaser, target), max(target_period, chaser_period)
+    revolutions = min(math.ceil(abs(lead) / math.tau / _PHASING_PERIOD_CHANGE), _MOST_PHASING_REVOLUTIONS)
+    hohmann = sum(hohmann_times(chaser_period, target_period, lead))
+    return min(min(hohmann, revolutions * slower) + slower, MAX_DURATION)
 
 
 def other_aims(rendezvous: Rendezvous) -> Iterator[Array]:
     """Yield aims at rest below, above and ahead of the target; of the first two, the chaser's side first."""
     distance = float(np.linalg.norm(rendezvous.aim[:3]))
-    above = np.linalg.norm(rendezvous.chaser[:3]) > np.linalg.norm(rendezvous.target[:3])
+    above = np.linalg.norm(rendezvous.chaser[:3]) > 1.00001 * np.linalg.norm(rendezvous.target[:3])
     side = 1.0 if above else -1.0
     for x, y in ((side, 0.0), (-side, 0.0), (0.0, 1.0)):
         yield np.array([x * distance, y * distance, 0, 0, 0, 0])

@@ -11,6 +11,7 @@ import numpy as np
 
 from ground.arrays import Array
 from ground.orbits import elements_from_state, mean_from_true, period
+from ground.planners.lambert.circular import hohmann_times, lead_angle, phasing_time
 from ground.planners.lambert.transfers import Transfers
 
 _SAMPLES_PER_REVOLUTION = 36
@@ -50,9 +51,27 @@ def _seeds(transfers: Transfers) -> tuple[Array, Array]:
     if thinned and affordable < _MOST_PAIRS:
         fine_inner, fine_edge, _ = _survey(replace(transfers, clearance=0.0), _MOST_PAIRS)
         inner, edge = np.vstack([inner, fine_inner]), np.vstack([edge, fine_edge])
+    hohmann, phasing = _closed_forms(transfers)
+    inner, edge = np.vstack([inner, hohmann]), np.vstack([edge, phasing])
     # Where waiting changes nothing, as on a shared circle, the descents that may not wait win the tie.
     waits = np.r_[np.full(len(inner), transfers.latest_departure), np.zeros(len(edge))]
     return np.vstack([inner, edge]), waits
+
+
+def _closed_forms(transfers: Transfers) -> tuple[Array, Array]:
+    """Return the times of the first Hohmann transfer, and of the last phasing orbit, if they fit.
+
+    For circles these are the optimum or lie beside it, however coarse the survey of a long duration is.
+    """
+    rendezvous, duration = transfers.rendezvous, transfers.duration
+    periods = [float(period(state, rendezvous.body.mu)) for state in (rendezvous.chaser, rendezvous.target)]
+    lead = lead_angle(rendezvous.chaser, rendezvous.target)
+    wait, flight = hohmann_times(periods[0], periods[1], lead)
+    phasing = phasing_time(periods[1], lead, duration)
+    return (
+        np.array([[wait, wait + flight]])[: int(wait + flight <= duration)],
+        np.array([[0.0, phasing]])[: int(phasing > 0)],
+    )
 
 
 def _survey(transfers: Transfers, most_pairs: int) -> tuple[Array, Array, bool]:

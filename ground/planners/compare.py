@@ -1,0 +1,79 @@
+"""All four methods on one problem."""
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+from ground.errors import InputError, NoSolutionError
+from ground.planners.defaults import scenario_rendezvous
+from ground.planners.lambert.approach import time_needed
+from ground.planners.methods import plan_scenario
+from ground.planners.plan import Plan
+
+if TYPE_CHECKING:
+    from ground.scenario import Scenario
+
+METHODS = ("lambert", "cotangential", "factoring", "optimal")
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """`plans`, cheapest first; the reason why each other method was `skipped`; and the optimal method's
+    `lower_bound` (m/s), if it found a plan."""
+
+    plans: tuple[Plan, ...]
+    skipped: dict[str, str]
+    lower_bound: float | None
+
+    def to_json(self) -> dict[str, Any]:
+        """Return what `softdock plan --compare --json` prints."""
+        return {
+            "methods": [{**plan.to_json(), "arrival_time": arrival_time(plan)} for plan in self.plans],
+            "skipped": dict(self.skipped),
+            "lower_bound": self.lower_bound,
+        }
+
+
+def compare_methods(scenario: "Scenario") -> Comparison:
+    """Plan `scenario` by every method that applies, all with the aim, duration and dynamics of its own method.
+
+    Linear dynamics are the optimal method's alone; the others then work in two-body dynamics.
+    Raises NoSolutionError if no method finds a plan.
+    """
+    own, plans, skipped = scenario.plan.method, [], {}
+    try:
+        plans.append(plan_scenario(scenario))
+        rendezvous, duration = plans[0].rendezvous, plans[0].duration
+    except NoSolutionError as error:
+        if not scenario.plan.needs_orbits:
+            raise
+        skipped[own], rendezvous = str(error), scenario_rendezvous(scenario)
+        duration = scenario.plan.duration or time_needed(replace(rendezvous, dynamics="two-body"))
+
+    for method in (name for name in METHODS if name != own):
+        if not scenario.plan.needs_orbits:
+            skipped[method] = "Only factoring plans without a target vehicle, and meets an alignment."
+            continue
+        asked = {
+            "method": method,
+            "duration": duration,
+            "dynamics": "two-body" if rendezvous.dynamics == "linear" else rendezvous.dynamics,
+            "aim_position": tuple(rendezvous.aim[:3].tolist()),
+            "aim_velocity": tuple(rendezvous.aim[3:].tolist()),
+        }
+        try:
+            plans.append(
+                plan_scenario(scenario.model_copy(update={"plan": scenario.plan.model_copy(update=asked)}))
+            )
+        except (InputError, NoSolutionError) as error:
+            skipped[method] = str(error)
+    if not plans:
+        raise NoSolutionError(
+            "No method finds a plan. " + " ".join(f"{name}: {why}" for name, why in skipped.items())
+        )
+    bound = next((plan.lower_bound for plan in plans if plan.lower_bound is not None), None)
+    return Comparison(tuple(sorted(plans, key=lambda plan: plan.total_dv)), skipped, bound)
+
+
+def arrival_time(plan: Plan) -> float:
+    """Return the time (s) of the last burn that is not nil, after which the chaser only coasts."""
+    return max((burn.time for burn in plan.burns if burn.size), default=0.0)
