@@ -40,6 +40,11 @@ _KINDS = {
     "m^3/s^2": "a gravitational parameter",
     "": "a plain number",
 }
+# Each with a unit of the same kind, so that it is called ambiguous only where it could have been meant.
+_AMBIGUOUS = {
+    r"\b[nN]m\b": ("nmi", '"nm" could be nautical miles or nanometres. Write "nmi" or "nanometer".'),
+    r"(?i)\btons?\b": ("t", 'a ton could be metric, short or long. Write "t", "short_ton" or "long_ton".'),
+}
 _NUMBER = re.compile(r"[+-]? ?(?:\d{1,3}(?: \d{3})+(?!\d)\.?\d*|\d+(?:_\d+)*\.?\d*|\.\d+)(?:[eE][+-]?\d+)?")
 # Names with small powers, multiplied or divided. pint alone would also evaluate arithmetic.
 _FACTOR = r"\(?(?:[^\W\d]+0?|%)(?:\^-?\d(?:\.\d)?)?\)?(?:\^-?\d(?:\.\d)?)?"
@@ -87,8 +92,9 @@ def convert(text: object, unit: str) -> float:
             f"{found}; a comma could be a decimal comma or separate thousands. "
             "Write a decimal point, and no separator."
         )
-    if re.search(r"\b[nN]m\b", spelling) and _is_ambiguous_nm(spelling, unit):
-        raise InputError(f'{found}; "nm" could be nautical miles or nanometres. Write "nmi" or "nanometer".')
+    for pattern, (clear, readings) in _AMBIGUOUS.items():
+        if re.search(pattern, spelling) and _factor(re.sub(pattern, clear, spelling), _respelt(unit)):
+            raise InputError(f"{found}; {readings}")
     factor = _factor(spelling, _respelt(unit))
     if factor is None:
         raise InputError(f"{found}, {_mismatch(spelling, unit)}; write it like {_examples(digits, unit)}.")
@@ -112,10 +118,6 @@ def _respelt(spelling: str) -> str:
     for pattern, replacement in _RESPELLINGS:
         spelling = re.sub(pattern, replacement, spelling)
     return spelling
-
-
-def _is_ambiguous_nm(spelling: str, unit: str) -> bool:
-    return _factor(re.sub(r"\b[nN]m\b", "nmi", spelling), _respelt(unit)) is not None
 
 
 def _factor(spelling: str, unit: str) -> float | None:

@@ -5,7 +5,9 @@ import difflib
 import os
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
+from unicodedata import normalize
 
 from ground.errors import InputError
 
@@ -17,6 +19,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 _PLAIN = str.maketrans(
     dict.fromkeys("\u00a0\u2002\u2003\u2007\u2008\u2009\u200a\u202f\u3000\f", " ")
     | dict.fromkeys("\u2010\u2011\u2012\u2013\u2212\uff0d", "-")
@@ -40,9 +43,10 @@ def read_bytes(path: str | os.PathLike[str], limit: int) -> bytes:
 
 
 def decode(content: bytes, name: str) -> str:
-    """Decode UTF-8, UTF-16 or UTF-32, or failing those Windows-1252. Line ends become line feeds.
+    """Return a file's text, with line feeds for line ends.
 
-    Only names and comments can differ between code pages: keys and numbers are ASCII in all of them.
+    A byte-order mark decides the encoding. Without one it is UTF-8 if that fits, then what an XML declaration
+    says, then Windows-1252. Code pages can differ only in names and comments: keys and numbers are ASCII.
     """
     encoding = next((encoding for mark, encoding in _MARKS if content.startswith(mark)), None)
     if encoding is None and 0 in content[:2]:
@@ -50,20 +54,26 @@ def decode(content: bytes, name: str) -> str:
     try:
         text = content.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
-        if encoding:
-            raise InputError(
-                f"{name} starts as {encoding.upper()} but breaks at byte {error.start}."
-            ) from None
-        text = content.decode("cp1252", errors="replace")
+        if encoding not in (None, "utf-8"):
+            raise InputError(f"{name} starts as {encoding} but breaks at byte {error.start}.") from None
+        text = _decode_legacy(content)
     text = text.rstrip("\0")
     if "\0" in text:
-        raise InputError(f"{name} is not a text file.")
-    return re.sub("\r+\n|[\r\x85\u2028\u2029]", "\n", text).lstrip("\ufeff")
+        raise InputError(f"{name} is not a text file: it holds zero bytes.")
+    return re.sub("\r\r?\n|[\r\x85\u2028\u2029]", "\n", text).lstrip("\ufeff")
+
+
+def _decode_legacy(content: bytes) -> str:
+    if declared := re.match(rb"""\s*<\?xml[^>]*encoding=["'](?!utf|iso-8859-1["'])([-\w]+)""", content, re.I):
+        with suppress(LookupError, UnicodeError):
+            return content.decode(declared[1].decode())
+    # Byte by byte, so that one stray byte does not spoil the UTF-8 around it.
+    return content.decode("utf-8", errors="surrogateescape").translate(_WINDOWS_1252)
 
 
 def plain(text: str) -> str:
     """Replace typographic spaces and minus signs with plain ones, and drop invisible characters."""
-    return text.translate(_PLAIN)
+    return normalize("NFC", text.translate(_PLAIN))
 
 
 def suggestion(word: str, choices: Iterable[str]) -> str | None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import zip_longest
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from ground.orbits.bodies import BODIES
 LONGEST_STEP = 0.1
 """The longest step that is interpolated, in revolutions of a circular orbit at the records' radius."""
 
-_NODES_A_SIDE = 4
+_NODES = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,8 +96,9 @@ class Ephemeris(Orbit):
             self._check_age(start, epoch, STALE_AFTER)
             return propagated
         step = offsets[after] - offsets[after - 1]
-        nodes = _nodes(range(after - 1, -1, -1), offsets, step)[::-1]
-        nodes += _nodes(range(after, len(offsets)), offsets, step)
+        early = _outward(range(after - 1, -1, -1), offsets, step)
+        late = _outward(range(after, len(offsets)), offsets, step)
+        nodes = [node for pair in zip_longest(early, late) for node in pair if node is not None][:_NODES]
         times = offsets[nodes]
         records = np.array([segment.record(node)[1] for node in nodes])
         misses = records - self._coast(state, start, times - offsets[nearest])
@@ -104,11 +106,11 @@ class Ephemeris(Orbit):
         return np.asarray(propagated + np.array(lagrange) @ misses)
 
 
-def _nodes(outward: Iterable[int], offsets: Array, step: float) -> list[int]:
+def _outward(indices: Iterable[int], offsets: Array, step: float) -> list[int]:
     """Pick records on one side. Crowded ones would magnify rounding, and distant ones say nothing."""
     nodes: list[int] = []
-    for index in outward:
-        if len(nodes) == _NODES_A_SIDE or abs(offsets[index]) > 2 * _NODES_A_SIDE * step:
+    for index in indices:
+        if abs(offsets[index]) > _NODES * step:
             break
         if not nodes or abs(offsets[index] - offsets[nodes[-1]]) > step / 3:
             nodes.append(index)

@@ -38,7 +38,7 @@ class Epoch:
     @classmethod
     def parse(cls, text: str) -> "Epoch":
         """Read "2024-05-09T08:48:19.9" or "2024-130T08:48:19": UTC, unless a scale like " TAI" follows."""
-        scaled = re.fullmatch(r"(.*\d) +([A-Z]{2,}\d?)", text.strip().upper())
+        scaled = re.fullmatch(r"(\d{4}.*\d) +([A-Z]{2,}\d?)", text.strip().upper())
         date, scale = scaled.groups() if scaled else (text, "UTC")
         return cls(int(parse_dates([date], scale)[0]))
 
@@ -46,6 +46,8 @@ class Epoch:
         return Epoch(int(self.ticks_after(seconds)))
 
     def __sub__(self, earlier: "Epoch") -> float:
+        if not isinstance(earlier, Epoch):
+            return NotImplemented
         return (self.nanoseconds - earlier.nanoseconds) / 1e9
 
     def __str__(self) -> str:

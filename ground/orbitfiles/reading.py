@@ -46,7 +46,7 @@ def list_entries(content: bytes, source: str) -> list[Entry]:
         start = text.strip()[:60].split("\n")[0]
         raise InputError(
             f"{source} holds no orbit: {f'it begins {start!r}' if start else 'it is empty'}. "
-            "Expected a TLE, or a CCSDS OPM, OEM or OMM, as XML or with a first line like CCSDS_OPM_VERS = 3.0."
+            "Expected a TLE, or a CCSDS OPM, OEM or OMM, as XML or with a line like CCSDS_OPM_VERS = 3.0."
         )
     return entries
 

@@ -47,7 +47,7 @@ class StateVector(Orbit):
             return manoeuvre.dv @ axes
         if manoeuvre.frame == "TNW":
             tangent = state[3:] / np.linalg.norm(state[3:])
-            return manoeuvre.dv @ np.array([tangent, np.cross(axes[2], tangent), axes[2]])
+            return np.asarray(manoeuvre.dv @ [tangent, np.cross(axes[2], tangent), axes[2]])
         try:
             frame = known_frame(manoeuvre.frame, self.center)
         except InputError as error:

@@ -75,14 +75,14 @@ def _load(lines: list[Line], source: str, name: str) -> MeanElements:
 
 def _fields(numbered: Line, kind: str) -> tuple[str, tuple[str, ...]]:
     """Return a line's catalogue number and its fields. Runs of spaces may have been closed up."""
-    place, line = numbered[0], numbered[1].upper()
+    place, line = numbered[0], numbered[1][:100].upper()
     start = _START.match(line)
     fields = _FIELDS[kind].match(line, start.end()) if start and start[1] == kind else None
-    if start is None or fields is None:
+    if start is None or fields is None or not line.isascii():
         comma = " It has a decimal comma; write a point." if re.search(r"\d,\d", line) else ""
         raise InputError(
             f"line {place} is not line {kind} of a TLE.{comma}\n"
-            f"  expected {_LAYOUTS[kind]}\n  found    {line[:100]}"
+            f"  expected {_LAYOUTS[kind]}\n  found    {line}"
         )
     # In the standard layout the last decimal point has a fixed column, and the checksum is column 69.
     standard = line.rfind(".", 0, 69) == _LAYOUTS[kind].rfind(".")

@@ -5,6 +5,7 @@ import math
 import os
 import re
 import unicodedata
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import ccsds_ndm
@@ -100,17 +101,22 @@ def write_oem(
 def write_plan_oem(
     path: str | os.PathLike[str], plan: "Plan", *, epoch: Epoch | None = None, name: str = "CHASER"
 ) -> None:
-    """Write the chaser's planned path with `write_oem`, one segment for each coast between burns."""
+    """Write the chaser's planned path with `write_oem`, one segment for each coast.
+
+    A burn at the very start or end falls outside the file: not every reader takes a one-record segment.
+    """
     # Imported late: the planners import the scenario, which imports this package.
     from ground.planners.trajectory import plan_states, sample_times
 
-    times = sample_times(plan)
-    states = plan_states(plan, times)[1]
-    for burn in reversed(plan.burns):
-        after = int(np.searchsorted(times, burn.time))
-        before = states[after] - np.r_[0, 0, 0, burn.dv]
-        times, states = np.insert(times, after, burn.time), np.insert(states, after, before, axis=0)
-    write_oem(path, times, states, plan.rendezvous.body, epoch=epoch, name=name)
+    samples = sample_times(plan)
+    edges = np.unique([0.0, *(burn.time for burn in plan.burns), plan.duration])
+    coasts = [samples[(start <= samples) & (samples <= end)] for start, end in pairwise(edges)] or [edges]
+    states = [plan_states(plan, times)[1] for times in coasts]
+    for times, coast in zip(coasts, states, strict=True):
+        coast[-1, 3:] -= sum(burn.dv for burn in plan.burns if burn.time == times[-1])
+    write_oem(
+        path, np.concatenate(coasts), np.concatenate(states), plan.rendezvous.body, epoch=epoch, name=name
+    )
 
 
 def _header(message: str, epoch: Epoch | None) -> list[str]:

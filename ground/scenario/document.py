@@ -22,7 +22,7 @@ _HINTS = (
 
 def read_toml(text: str) -> dict[str, Any]:
     """Parse TOML as word processors and web pages leave it; a syntax error shows its line."""
-    lines = [_tidied(line) for line in re.split("\r+\n|\r|\n", text)]
+    lines = [_tidied(line) for line in re.split("\r\n|\r|\n", text)]
     try:
         return tomllib.loads("\n".join(lines))
     except tomllib.TOMLDecodeError as error:

@@ -36,10 +36,10 @@ class ScenarioFile(Settings):
     epoch: Annotated[Epoch, PlainValidator(_read_epoch)] | None = Field(
         None, description="Date and time of the start; the later of the orbit files' epochs"
     )
-    body: BodyTable = BodyTable()
+    body: BodyTable = BodyTable.model_construct()
     target: TargetTable | None = None
     chaser: ChaserTable | None = None
-    plan: PlanSettings = Field(default_factory=PlanSettings)
+    plan: PlanSettings = PlanSettings.model_construct()
 
 
 class Scenario(Settings):

@@ -78,7 +78,8 @@ def _locate(file: str, folder: Path) -> Path:
 
 
 def _common_body(table: BodyTable, orbits: dict[str, Orbit]) -> Body:
-    name = table.name or next((orbit.center for orbit in orbits.values()), "earth")
+    centers = [orbit.center for orbit in orbits.values()]
+    name: str = table.name or [*centers, "earth"][0]
     for role, orbit in orbits.items():
         if orbit.center not in BODIES:
             raise InputError(

@@ -6,7 +6,7 @@ import re
 from sgp4.alpha5 import from_alpha5
 
 from ground.errors import InputError
-from ground.files.text import suggestion
+from ground.files.text import plain, suggestion
 from ground.orbitfiles.epochs import standard_date
 from ground.units import convert
 
@@ -23,7 +23,9 @@ _UNITS = {
     "MEAN_MOTION": "rev/day",
     "MAN_DURATION": "s",
 }
-_ZERO_IF_BLANK = ("BSTAR", "BTERM", "AGOM", "MEAN_MOTION_DOT", "MEAN_MOTION_DDOT", "MAN_DELTA_MASS", "MASS")
+# SGP4 ignores these and files leave them out, but the parser insists on them.
+_MOTION_RATES = {"MEAN_MOTION_DOT": "0", "MEAN_MOTION_DDOT": "0"}
+_ZERO_IF_BLANK = ("BSTAR", "BTERM", "MAN_DELTA_MASS", "MASS")
 _DATES = ("EPOCH", "START_TIME", "STOP_TIME", "MAN_EPOCH_IGNITION")
 _OPTIONAL_DATES = ("REF_FRAME_EPOCH", "USEABLE_START_TIME", "USEABLE_STOP_TIME")
 _NAMES = ("OBJECT_NAME", "OBJECT_ID")
@@ -31,6 +33,7 @@ _CHOICES = ("CENTER_NAME", "REF_FRAME", "TIME_SYSTEM", "MEAN_ELEMENT_THEORY", "M
 _WHOLE = ("NORAD_CAT_ID", "EPHEMERIS_TYPE")
 _UNUSED = (
     *HEADER,
+    *_MOTION_RATES,
     *(
         "COMMENT",
         "CLASSIFICATION",
@@ -41,27 +44,33 @@ _UNUSED = (
         "TRUE_ANOMALY",
     ),
     *("SOLAR_RAD_AREA", "SOLAR_RAD_COEFF", "DRAG_AREA", "DRAG_COEFF", "X_DDOT", "Y_DDOT", "Z_DDOT"),
-    *("CLASSIFICATION_TYPE", "ELEMENT_SET_NO", "REV_AT_EPOCH", "COV_REF_FRAME"),
+    *("CLASSIFICATION_TYPE", "ELEMENT_SET_NO", "REV_AT_EPOCH", "AGOM", "COV_REF_FRAME"),
     *(f"C{row}_{column}" for index, row in enumerate(_STATE) for column in _STATE[: index + 1]),
 )
 _KEYWORDS = {*_UNITS, *_ZERO_IF_BLANK, *_DATES, *_OPTIONAL_DATES, *_NAMES, *_CHOICES, *_WHOLE, *_UNUSED}
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eEdD][+-]?\d+)?")
 
 
-def tidy_value(message: str, keyword: str, value: str, unit: str = "") -> str | None:
-    """Return a value as the standard writes it, in the standard's unit; None if it is of no use here."""
+def tidy_pairs(message: str, keyword: str, value: str, unit: str) -> dict[str, str]:
+    """Return what to write in place of a keyword and its value: the standard's form, in the standard's unit.
+
+    That is nothing, if the keyword has no bearing on the orbit.
+    """
     if keyword in _UNUSED or keyword.startswith("USER_DEFINED"):
-        return None
+        return {}
     if keyword not in _KEYWORDS:
         close = suggestion(keyword, sorted(_KEYWORDS))
         guess = f" Did you mean {close}?" if close else ""
         raise InputError(f'"{keyword[:60]}" is not a keyword of an {message}.{guess}')
     if message == "OPM" and keyword in _UNITS and not keyword.startswith((*_STATE, "MAN_")):
-        return None  # The Keplerian elements only repeat the state vector.
+        return {}  # The Keplerian elements only repeat the state vector.
     try:
-        return _tidy(keyword, " ".join(value.split()), unit.strip())
+        tidy = _tidy(keyword, " ".join(plain(value).split()), unit.strip())
     except InputError as error:
         raise InputError(f"{keyword}: {error}") from None
+    if tidy is None:
+        return {}
+    return {keyword: tidy} | (_MOTION_RATES if keyword in ("BSTAR", "BTERM") else {})
 
 
 def _tidy(keyword: str, value: str, unit: str) -> str | None:

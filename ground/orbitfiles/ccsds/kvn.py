@@ -7,7 +7,7 @@ from typing import Any
 import ccsds_ndm
 
 from ground.errors import InputError
-from ground.orbitfiles.ccsds.keywords import HEADER, check_message, number, tidy_value, tidy_version
+from ground.orbitfiles.ccsds.keywords import HEADER, check_message, number, tidy_pairs, tidy_version
 from ground.orbitfiles.epochs import standard_date
 
 VERSION_LINE = re.compile(r"^[ \t]*CCSDS_([A-Z]{3})_VERS[ \t]*=(.*)", re.IGNORECASE | re.MULTILINE)
@@ -49,31 +49,26 @@ def _tidy_lines(message: str, lines: Iterator[Line]) -> Iterator[Line]:
                 yield place, marker
         elif line and not in_covariance and not marker.startswith(("COMMENT", "#")):
             try:
-                tidy = (
-                    _tidy_record(line)
-                    if message == "OEM" and "=" not in line
-                    else _tidy_pair(message, line, seen)
-                )
+                if message == "OEM" and "=" not in line:
+                    yield place, _tidy_record(line)
+                else:
+                    yield from ((place, tidy) for tidy in _tidy_pair(message, line, seen))
             except InputError as error:
                 raise InputError(f"line {place}: {error}") from None
-            if tidy:
-                yield place, tidy
 
 
-def _tidy_pair(message: str, line: str, seen: set[str]) -> str | None:
+def _tidy_pair(message: str, line: str, seen: set[str]) -> list[str]:
     keyword, equals, value = (part.strip() for part in line.partition("="))
     if not equals:
         raise InputError(f'found "{line[:60]}"; expected KEYWORD = value, or a line that begins COMMENT.')
     keyword, unit = keyword.upper(), ""
     if value.endswith("]") and "[" in value and not keyword.startswith("OBJECT"):
         value, _, unit = value[:-1].rpartition("[")
-    tidy = tidy_value(message, keyword, value, unit)
-    if tidy is None:
-        return None
-    if keyword in seen and not keyword.startswith("MAN_"):
+    pairs = tidy_pairs(message, keyword, value, unit)
+    if pairs and keyword in seen and not keyword.startswith("MAN_"):
         raise InputError(f"{keyword} is given twice; keep one.")
-    seen.add(keyword)
-    return f"{keyword} = {tidy}"
+    seen.update(pairs)
+    return [f"{keyword} = {value}" for keyword, value in pairs.items()]
 
 
 def _tidy_record(line: str) -> str:

@@ -72,7 +72,7 @@ def _in_metres(kilometres: Any) -> Array:
     values = np.array(kilometres, dtype=float)
     if not (np.abs(values) < _LARGEST).all():
         raise InputError(f"found {np.abs(values).max():g} in a state; write it in km and km/s.")
-    return 1e3 * values
+    return np.asarray(1e3 * values)
 
 
 def _from_opm(segment: Any, source: str, name: str) -> StateVector:
@@ -108,8 +108,8 @@ def _from_omm(segment: Any, source: str, name: str) -> MeanElements:
         raise InputError("SGP4 elements need MEAN_MOTION and BSTAR; add them.")
     if not (0 <= mean.eccentricity < 1 and mean.mean_motion > 0):
         raise InputError(
-            f"found ECCENTRICITY {mean.eccentricity:g} and MEAN_MOTION {mean.mean_motion:g}; a bound orbit has "
-            "an eccentricity from 0 to below 1, and a mean motion above 0."
+            f"found ECCENTRICITY {mean.eccentricity:g} and MEAN_MOTION {mean.mean_motion:g}; "
+            "a bound orbit has an eccentricity from 0 to below 1, and a mean motion above 0."
         )
     epoch = _epoch(mean.epoch, metadata)
     satellite = Satrec()

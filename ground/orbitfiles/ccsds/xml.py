@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element
 import ccsds_ndm
 
 from ground.errors import InputError
-from ground.orbitfiles.ccsds.keywords import HEADER, check_message, tidy_value, tidy_version
+from ground.orbitfiles.ccsds.keywords import HEADER, check_message, tidy_pairs, tidy_version
 
 _BLOCKS = {
     name.upper(): name
@@ -24,7 +24,7 @@ _DEEPEST = 4  # body, segment, data, and a block of keywords
 
 def xml_messages(text: str) -> Iterator[Any]:
     """Yield each message of a document, parsed."""
-    if re.search("<!ENTITY", text):
+    if "<!ENTITY" in text:
         raise InputError("the XML defines entities, which CCSDS messages never need; remove them.")
     try:
         # The text is already decoded, whatever its declaration says.
@@ -64,6 +64,5 @@ def _copy_tidied(message: str, source: Element, tidy: Element, depth: int) -> No
         if name in _BLOCKS and depth < _DEEPEST:
             _copy_tidied(message, child, ElementTree.SubElement(tidy, _BLOCKS[name]), depth + 1)
         elif name not in _UNUSED_BLOCKS:
-            value = tidy_value(message, name, child.text or "", child.get("units", ""))
-            if value is not None:
-                ElementTree.SubElement(tidy, name).text = value
+            for keyword, value in tidy_pairs(message, name, child.text or "", child.get("units", "")).items():
+                ElementTree.SubElement(tidy, keyword).text = value
