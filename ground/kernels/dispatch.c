@@ -10,6 +10,7 @@
 int widest_lanes(void)
 {
 #ifdef __x86_64__
+    __builtin_cpu_init();
     if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq"))
         return 8;
     if (__builtin_cpu_supports("avx2"))

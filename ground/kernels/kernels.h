@@ -1,6 +1,7 @@
 /* What Python calls. cffi reads this file too, so it holds declarations only.
  *
  *   kepler.h, lambert.h   two-body solvers, written once over the vector type of lanes.h
+ *   flight_time.h         the time equation that lambert.h solves
  *   lanes2.c, 4, 8        those solvers compiled for each vector width
  *   dispatch.c            picks the widest that the processor runs
  *   oblate.c              Taylor-series propagation under the field of gravity.h

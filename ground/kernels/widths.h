@@ -1,6 +1,7 @@
 /* The solvers as compiled for each vector width. The wider two exist on x86-64 only. */
 #pragma once
 #include <math.h>
+#include <string.h>
 
 #include "kernels.h"
 

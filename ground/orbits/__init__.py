@@ -18,6 +18,7 @@ from ground.orbits.propagation import (
     propagate,
     propagate_transition,
 )
+from ground.orbits.relative import circular_transition, relative_transition
 
 __all__ = [
     "EARTH",
@@ -26,6 +27,7 @@ __all__ = [
     "Body",
     "Elements",
     "LambertArc",
+    "circular_transition",
     "elements_from_state",
     "frame_rate",
     "from_local",
@@ -42,6 +44,7 @@ __all__ = [
     "period",
     "propagate",
     "propagate_transition",
+    "relative_transition",
     "state_from_elements",
     "to_local",
     "true_from_mean",
