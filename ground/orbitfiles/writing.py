@@ -7,6 +7,7 @@ import re
 import unicodedata
 from itertools import pairwise
 from typing import TYPE_CHECKING
+from xml.etree import ElementTree
 
 import ccsds_ndm
 import numpy as np
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
 _VERSION = "2.0"  # Nothing here needs 3.0, and more readers take 2.0.
 _DEFAULT_EPOCH = "2000-01-01T12:00:00"
 _DIGITS = 6  # Of a second. Many readers keep no more.
+_TICK = 10 ** (9 - _DIGITS)  # The same, in nanoseconds.
 
 
 def write_opm(
@@ -90,8 +92,11 @@ def write_oem(
     if (np.diff(seconds) < 0).any():
         raise InputError("The times must not decrease.")
     start = epoch or Epoch.parse(_DEFAULT_EPOCH)
-    ticks = start.ticks_after(np.round(seconds, _DIGITS))
     table = rotated(table, working_axes(body.name, start).T)
+    # Dates are rounded, and a vehicle moves millimetres in a microsecond: each state follows its date.
+    exact = start.ticks_after(seconds)
+    ticks = (exact + _TICK // 2) // _TICK * _TICK
+    table[:, :3] += table[:, 3:] * (ticks - exact)[:, None] / 1e9
     lines = _header("OEM", epoch)
     for rows in np.split(np.arange(seconds.size), np.flatnonzero(np.diff(ticks) == 0) + 1):
         lines += _segment(ticks[rows], table[rows], _metadata(name, body))
@@ -161,5 +166,11 @@ def _segment(ticks: Ticks, states: Array, metadata: list[str]) -> list[str]:
 
 
 def _write(path: str | os.PathLike[str], lines: list[str]) -> None:
-    notation = "xml" if os.fspath(path).lower().endswith(".xml") else "kvn"
-    write_file(path, ccsds_ndm.from_str("\n".join(lines) + "\n").to_str(notation))
+    message = ccsds_ndm.from_str("\n".join(lines) + "\n")
+    if not os.fspath(path).lower().endswith(".xml"):
+        write_file(path, message.to_str("kvn"))
+        return
+    root = ElementTree.fromstring(message.to_str("xml"))
+    root.attrib = {"xmlns:xsi": "http://www.w3.org/2001/XMLSchema-instance", **root.attrib}
+    ElementTree.indent(root)
+    write_file(path, f'<?xml version="1.0" encoding="UTF-8"?>\n{ElementTree.tostring(root, "unicode")}\n')

@@ -129,10 +129,12 @@ def _unknown_key(key: str, table: type[BaseModel], root: type[BaseModel]) -> str
     known = list(table.model_fields)
     if (synonym := _SYNONYMS.get(key.lower())) in known:
         return f'unknown key. Did you mean "{synonym}"?'
-    homes = [f"[{home}]" if home else "the top of the file, before any table" for home in _homes(key, root)]
+    homes = [
+        f"in [{home}]" if home else "at the top of the file, before any table" for home in _homes(key, root)
+    ]
     hints = [f'Did you mean "{close}"?'] if (close := suggestion(key, known)) else []
     if homes:
-        hints.append(f'"{key}" belongs in {" or ".join(homes)}.')
+        hints.append(f'"{key}" belongs {" or ".join(homes)}.')
     return " ".join(["unknown key.", *(hints or [f"The keys here are {', '.join(known)}."])])
 
 

@@ -97,6 +97,8 @@ def _common_body(table: BodyTable, orbits: dict[str, Orbit]) -> Body:
 def _written_state(table: TargetTable, body: Body, target: Array | None) -> Array:
     if table.a is not None:
         _check_size(table.a)
+        if 2 * table.a < body.radius:
+            raise InputError(_under_surface("has its periapsis", table.a * (1 - table.e), body, table))
         anomaly = table.true_anomaly
         if table.mean_anomaly is not None:
             anomaly = float(true_from_mean(table.mean_anomaly, table.e))

@@ -10,12 +10,13 @@ import typer
 
 from ground.errors import InputError
 from hil.cli.output import JsonOption, print_json, print_table
+from hil.cli.tables import show_log, show_table
 
 INSPECT_EXAMPLE = 'Example: softdock inspect stations.tle --object "ISS (ZARYA)"'
 _MOST_LISTED = 50
 
 # The product's own formats by their first four bytes. Each function takes the path and `as_json`.
-_BY_MAGIC: dict[bytes, Callable[[Path, bool], None]] = {}
+_BY_MAGIC: dict[bytes, Callable[[Path, bool], None]] = {b"SDTB": show_table, b"SDLG": show_log}
 
 
 def inspect(

@@ -63,6 +63,7 @@ def _copy_tidied(message: str, source: Element, tidy: Element, depth: int) -> No
         name = _name(child)
         if name in _BLOCKS and depth < _DEEPEST:
             _copy_tidied(message, child, ElementTree.SubElement(tidy, _BLOCKS[name]), depth + 1)
+            child.clear()  # A long ephemeris need not be in memory twice.
         elif name not in _UNUSED_BLOCKS:
             for keyword, value in tidy_pairs(message, name, child.text or "", child.get("units", "")).items():
                 ElementTree.SubElement(tidy, keyword).text = value

@@ -68,6 +68,13 @@ def test_another_reader_accepts_the_oem(path):
     assert np.array(records) == pytest.approx(states, abs=1e-6)
 
 
+def test_states_agree_with_their_rounded_dates(tmp_path):
+    times = np.arange(12) / 7
+    write_oem(tmp_path / "out", times, propagate(CHASER, times, EARTH), EARTH, epoch=EPOCH)
+    state = read_orbit(tmp_path / "out").state_at(EPOCH + 0.5)
+    assert state == pytest.approx(propagate(CHASER, 0.5, EARTH), abs=1e-5)
+
+
 def test_a_plans_oem_has_a_segment_for_each_coast(path):
     plan = make_plan()
     write_plan_oem(path, plan, epoch=EPOCH)
