@@ -12,8 +12,9 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ground.arrays import Array, finite, positive
+from ground.arrays import Array, positive
 from ground.errors import InputError, NoSolutionError, SoftdockWarning
+from ground.handbook.validity import bounded
 
 BrakingRule = Literal["corridor", "handbook"]
 
@@ -79,12 +80,12 @@ def braking_burn(
     """Return the burn that slows `closing_speed` to `final_speed` (m/s) just as the range reaches zero.
 
     `acceleration` (m/s²) is constant (224-226) unless `exhaust_speed` (m/s) is given; then thrust is
-    constant and `acceleration` is its value at ignition (227-229). `start_range` (m) adds the coast before the
+    constant and `acceleration` is its value at ignition (227-229). `start_range` (m) adds the coast to the
     burn. With `orbit_rate` (rad/s), an approach too long to ignore gravity draws a warning.
     """
     speed = positive(closing_speed, "The closing speed")
     initial = positive(acceleration, "The acceleration")
-    final = _not_negative(final_speed, "The final speed")
+    final = bounded(final_speed, "The final speed", 0)
     change = speed - final
     if (change < 0).any():
         raise InputError("The final speed must not exceed the closing speed: a braking burn only slows.")
@@ -109,7 +110,7 @@ def braking_burn(
                 f"The acceleration is too low: braking takes {-coast.min():.6g} m more than the range."
             )
         total_time = coast / speed + duration
-    _warn_of_gravity(float(np.max(duration if total_time is None else total_time, initial=0.0)), orbit_rate)
+    warn_of_gravity(float(np.max(duration if total_time is None else total_time, initial=0.0)), orbit_rate)
     return BrakingBurn(distance, duration, total_time)
 
 
@@ -133,9 +134,9 @@ def braking_schedule(
     """
     initial = float(positive(closing_speed, "The closing speed"))
     band = float(positive(tolerance, "The speed tolerance"))
-    scale = float(_not_negative(scale_sigma, "The scale error"))
-    noise = float(_not_negative(speed_sigma, "The speed error"))
-    planned = [band if final_speed is None else float(_not_negative(final_speed, "The final speed"))]
+    scale = float(bounded(scale_sigma, "The scale error", 0))
+    noise = float(bounded(speed_sigma, "The speed error", 0))
+    planned = [band if final_speed is None else float(bounded(final_speed, "The final speed", 0))]
     if rule not in ("corridor", "handbook"):
         raise InputError(f'The braking rule must be "corridor" or "handbook"; found {rule!r}.')
     if band <= 3 * noise:
@@ -181,35 +182,29 @@ def braking_gates(
     """
     planned = falling_speeds(speeds)
     before, after = planned[:-1], planned[1:]
-    wait = _not_negative(delay, "The delay")
+    wait = bounded(delay, "The delay", 0)
     at_ignition = positive(acceleration, "The acceleration")
     if exhaust_speed is not None:
         mass_ratio = (planned[0] - before) / positive(exhaust_speed, "The exhaust speed")
         at_ignition = at_ignition * np.exp(np.minimum(mass_ratio, 100))
     burn = braking_burn(before, at_ignition, final_speed=after, exhaust_speed=exhaust_speed)
     lengths = wait * before + burn.distance
-    starts = _not_negative(final_range, "The final range") + np.cumsum(lengths[::-1])[::-1]
+    starts = bounded(final_range, "The final range", 0) + np.cumsum(lengths[::-1])[::-1]
     ends = np.append(starts, final_range)[1:]
-    _warn_of_gravity(float(np.sum(wait + burn.duration)), orbit_rate)
+    warn_of_gravity(float(np.sum(wait + burn.duration)), orbit_rate)
     return BrakingGates(starts, ends + burn.distance, ends, burn.duration, wait + burn.duration)
 
 
 def falling_speeds(speeds: ArrayLike) -> Array:
     """Return `speeds` as an array, refusing anything but a list that falls and stays at or above zero."""
-    planned = _not_negative(speeds, "Each planned speed")
+    planned = bounded(speeds, "Each planned speed", 0)
     if planned.ndim != 1 or planned.size == 0 or (np.diff(planned) >= 0).any():
         raise InputError("The planned speeds must be a list in which each is lower than the one before.")
     return planned
 
 
-def _not_negative(value: ArrayLike, name: str) -> Array:
-    array = finite(value, name)
-    if (array < 0).any():
-        raise InputError(f"{name} must not be negative; found {array.min():g}.")
-    return array
-
-
-def _warn_of_gravity(time: float, orbit_rate: float | None) -> None:
+def warn_of_gravity(time: float, orbit_rate: float | None) -> None:
+    """Warn if an approach of `time` (s) is too long a part of the orbit for gravity to be ignored."""
     arc = 0.0 if orbit_rate is None else time * float(positive(orbit_rate, "The orbit rate"))
     if arc > LONGEST_ARC:
         warnings.warn(

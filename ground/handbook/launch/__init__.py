@@ -1,0 +1,1 @@
+"""Getting from the ground to the target: launch times, azimuths and windows (VII-B)."""
