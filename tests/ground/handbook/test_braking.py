@@ -21,10 +21,10 @@ def trials(speeds, **options):
     return braking_trials(speeds, 0.1, **(errors | {"runs": RUNS} | options))
 
 
-def sampled(percent, samples=2):
-    """Three sigma of the difference, when `samples` of the two figures come from two million runs each."""
+def sampled(percent):
+    """A percentage as a share, give or take three sigma of sampling."""
     share = percent / 100
-    return approx(share, abs=3 * math.sqrt(samples * share * (1 - share) / RUNS))
+    return approx(share, abs=3 * math.sqrt(share * (1 - share) / RUNS))
 
 
 def integrated_burn(speed, final_speed, acceleration, exhaust_speed):
@@ -106,7 +106,7 @@ def test_multi_step_braking(case):
     assert schedule.speeds == approx(case["speeds"], abs=1e-5)
     assert schedule.largest_speed == approx(case["largest"], abs=1e-5)
     assert [gates.start_ranges[0], *gates.end_ranges] == approx(case["ranges"], abs=1e-3)
-    assert math.erfc(0.1 / schedule.sigmas[-1] / math.sqrt(2)) == sampled(linear, samples=1)
+    assert math.erfc(0.1 / schedule.sigmas[-1] / math.sqrt(2)) == sampled(linear)
     assert braked.outside == sampled(brake_only)
     assert braked.opening.tolist() == [sampled(percent) for percent in case["opening"]]
     assert braked.too_slow == sampled(case["too_slow"])
