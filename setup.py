@@ -2,4 +2,4 @@
 
 from setuptools import setup
 
-setup(cffi_modules=["ground/kernels/build.py:builder"])
+setup(cffi_modules=["ground/kernels/build.py:builder", "hil/plant/build.py:builder"])

@@ -5,7 +5,7 @@ from array import array
 from flight.compat import const
 from flight.fixed import zeros
 
-_START = const(0xB704CE)
+CRC_START = const(0xB704CE)
 _POLYNOMIAL = const(0x1864CFB)
 
 
@@ -24,10 +24,9 @@ def _remainders() -> "array[int]":
 _REMAINDERS = _remainders()
 
 
-def crc24(data: bytearray, count: int) -> int:
-    """Return the check value of the first `count` bytes."""
+def crc24(data: bytearray, count: int, check: int) -> int:
+    """Carry `check` on over the first `count` bytes. Begin with CRC_START; data and its own CRC give zero."""
     remainders = _REMAINDERS
-    check = _START
     for index in range(count):
         check = ((check & 0xFFFF) << 8) ^ remainders[(check >> 16) ^ data[index]]
     return check

@@ -1,5 +1,6 @@
 """The flight computer's end of the link: bytes in, one answering frame out."""
 
+import io
 import sys
 
 from flight.alarms import TABLE_REFUSED
@@ -25,6 +26,7 @@ from flight.frame import (
     STATUS_TABLE_FAULT,
     STATUS_VERSION,
     STATUS_WORD_BITS,
+    STATUS_WORST_STEP,
     STEP,
     STOP,
     Receiver,
@@ -36,8 +38,7 @@ from flight.table import Table, TableError
 class Endpoint:
     """Loads a table and answers frames. With a table it refuses, it still answers, but never fires."""
 
-    def __init__(self, table_bytes: bytes) -> None:
-        self.receiver = Receiver()
+    def __init__(self, table_file: "io.BufferedIOBase") -> None:
         self.reply = bytearray(FRAME_BYTES)
         self.commands = zeros(FRAME_WORDS)
         self.status = zeros(FRAME_WORDS)
@@ -46,17 +47,23 @@ class Endpoint:
             MICROPYTHON if sys.implementation.name == "micropython" else CPYTHON
         )
         self.status[STATUS_WORD_BITS] = 64 if sys.maxsize >> 31 else 32
-        self.computer: Computer | None = None
+        self.table: Table | None = None
         try:
-            table = Table(table_bytes)
+            self.table = Table(table_file)
         except TableError as error:
             self.status[STATUS_TABLE_CHECK] = -1
             self.status[STATUS_TABLE_FAULT] = error.args[0]
             self.commands[ALARMS] = 1 << TABLE_REFUSED
             self.commands[FIX_WANTED] = self.commands[FILTER_ROW] = -1
         else:
-            self.status[STATUS_TABLE_CHECK] = table.check
-            self.computer = Computer(table)
+            self.status[STATUS_TABLE_CHECK] = self.table.check
+        self.restart()
+
+    def restart(self) -> None:
+        """Forget everything but the table, as a reset would. This allocates."""
+        self.receiver = Receiver()
+        self.computer = None if self.table is None else Computer(self.table)
+        self.status[STATUS_WORST_STEP] = 0
 
     def feed(self, chunk: bytearray, count: int) -> int:
         """Take at most `receiver.missing` bytes. Return the kind of request they complete, or NOTHING."""

@@ -18,6 +18,7 @@ ONE = const(1 << 15)
 TURN = const(1 << 17)  # angles count 2^-17 turns, about 48 µrad
 GAIN_LIMIT = const((1 << 20) + 31)  # the largest word that is a gain
 GAIN_BIAS = const(15)  # a gain is (word >> 5) / ONE * 2 ** ((word & 31) - GAIN_BIAS)
+EXCESS_BITS = const(10)
 
 # Where each component stands in a vector or a state.
 X = const(0)
@@ -85,7 +86,7 @@ def square_root(value: int) -> int:
 
 
 def sine(angle: int) -> int:
-    """Return the sine as a fraction, good to 7e-5. The coefficients are a minimax fit over a quarter turn."""
+    """Return the sine as a fraction, good to 8e-5, from an odd polynomial over a quarter turn."""
     quarters = ((angle + ONE) & (TURN - 1)) - ONE  # from -1 to 3 quarter turns
     if quarters > ONE:
         quarters = 2 * ONE - quarters
@@ -111,6 +112,15 @@ def along(vector: "array[int]", start: int, direction: "array[int]") -> int:
         + times(vector[start + Z], direction[Z]),
         LIMIT,
     )
+
+
+def excess_square(direction: "array[int]") -> int:
+    """Return by how much a near-unit vector's squared length exceeds one, as a fraction of 2^-EXCESS_BITS."""
+    excess = -(1 << 28)
+    for axis in range(3):
+        half = direction[axis] >> 1
+        excess += half * (direction[axis] - half)
+    return clamp(excess >> (13 - EXCESS_BITS), ONE)
 
 
 def direction_into(direction: "array[int]", vector: "array[int]") -> int:

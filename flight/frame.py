@@ -6,7 +6,7 @@ Vectors are in the target's local frame. Every word is a quantity, within ±LIMI
 
 from array import array
 
-from flight.checksum import crc24
+from flight.checksum import CRC_START, crc24
 from flight.compat import const
 from flight.fixed import LIMIT, zeros
 
@@ -16,7 +16,7 @@ FRAME_BYTES = const(78)
 SYNC_FIRST = const(0xA5)
 SYNC_SECOND = const(0x5A)
 _KIND_AT = const(2)
-_WORDS_AT = const(3)
+WORDS_AT = const(3)
 _CHECK_AT = const(75)
 
 # Kinds. The bench sends the first four and the computer answers each; NOTHING means no whole frame yet.
@@ -92,7 +92,7 @@ def pack_into(frame: bytearray, kind: int, words: "array[int]") -> None:
     frame[0] = SYNC_FIRST
     frame[1] = SYNC_SECOND
     frame[_KIND_AT] = kind
-    at = _WORDS_AT
+    at = WORDS_AT
     for index in range(FRAME_WORDS):
         word = words[index]
         frame[at] = word & 255
@@ -100,7 +100,7 @@ def pack_into(frame: bytearray, kind: int, words: "array[int]") -> None:
         frame[at + 2] = (word >> 16) & 255
         frame[at + 3] = (word >> 24) & 255
         at += 4
-    check = crc24(frame, _CHECK_AT)
+    check = crc24(frame, _CHECK_AT, CRC_START)
     frame[_CHECK_AT] = check >> 16
     frame[_CHECK_AT + 1] = (check >> 8) & 255
     frame[_CHECK_AT + 2] = check & 255
@@ -108,9 +108,9 @@ def pack_into(frame: bytearray, kind: int, words: "array[int]") -> None:
 
 def unpack_into(words: "array[int]", frame: bytearray) -> int:
     """Read a whole frame and return its kind, or NOTHING if it is damaged or a word is out of range."""
-    if frame[0] != SYNC_FIRST or frame[1] != SYNC_SECOND or crc24(frame, FRAME_BYTES) != 0:
+    if frame[0] != SYNC_FIRST or frame[1] != SYNC_SECOND or crc24(frame, FRAME_BYTES, CRC_START) != 0:
         return NOTHING
-    at = _WORDS_AT
+    at = WORDS_AT
     for index in range(FRAME_WORDS):
         top = (frame[at + 3] ^ 128) - 128
         if top < -16 or top > 15:

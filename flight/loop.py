@@ -1,6 +1,7 @@
 """The MicroPython main loop: read a frame, answer it, with the heap locked throughout."""
 
 import gc
+import io
 import sys
 import time
 
@@ -67,15 +68,11 @@ def serve(endpoint: Endpoint) -> int:
 
 def main(table_path: str) -> None:
     """Fly the table at `table_path`, starting afresh at every RESTART."""
-    kind = RESTART
-    while kind == RESTART:
-        gc.collect()
-        kind = serve(_load(table_path))
-
-
-def _load(table_path: str) -> Endpoint:
+    gc.collect()
     try:
         with open(table_path, "rb") as file:
-            return Endpoint(file.read())
+            endpoint = Endpoint(file)
     except OSError:
-        return Endpoint(b"")
+        endpoint = Endpoint(io.BytesIO())
+    while serve(endpoint) == RESTART:
+        endpoint.restart()

@@ -11,7 +11,7 @@ from flight.fixed import LIMIT, ONE, VX, X, Y, Z, clamp, ratio, times, zeros
 from flight.layout import MAIN_PUSH, MIN_PULSE, PUSH
 
 _LIGHTEST = const(2048)  # of ONE: a gauge below a sixteenth of the starting mass is not believed
-_STRONGEST = const(LIMIT >> 4)
+_STRONGEST = LIMIT >> 4
 
 
 class Thrusters:

@@ -6,12 +6,11 @@ is trimmed on the thrusters.
 
 from array import array
 
-from flight.compat import const
 from flight.fixed import LIMIT, X, Y, Z, clamp, direction_into, zeros
 from flight.layout import BURN_UNIT, MAIN_THRESHOLD
 from flight.thrusters import Thrusters
 
-_IN_REACH = const(LIMIT // 100)  # of BURN_UNIT: the most that fits a quantity in µm/s
+_IN_REACH = LIMIT // BURN_UNIT  # the most that fits a quantity in µm/s
 
 
 class Burn:

@@ -11,7 +11,22 @@ filter starts again from the foot of the ladder. It does the same when the docki
 from array import array
 
 from flight.compat import const
-from flight.fixed import LIMIT, VX, X, Y, Z, along, clamp, cosine, scale, sine, times, zeros
+from flight.fixed import (
+    EXCESS_BITS,
+    LIMIT,
+    VX,
+    X,
+    Y,
+    Z,
+    along,
+    clamp,
+    cosine,
+    excess_square,
+    scale,
+    sine,
+    times,
+    zeros,
+)
 from flight.frame import (
     AZIMUTH,
     DOCKING_SENSOR,
@@ -167,17 +182,20 @@ class Filter:
             seen[axis] = clamp(scale(state[VX + axis], words[band + BAND_LATENCY]) - state[axis], LIMIT)
         distance = along(seen, X, sight)
         closing_speed = along(state, VX, sight)
-        self.range_error = distance - sensors[self.sensor + RANGE]
+        # The sight vector is a unit vector only to 1e-4. Left in, that would be metres of false angle error.
+        overshoot = times(distance, excess_square(sight)) >> EXCESS_BITS
+        self.range_error = distance - (overshoot >> 1) - sensors[self.sensor + RANGE]
         self.rate_error = -sensors[RANGE_RATE] - closing_speed if self.sensor == RADAR else 0
         across = 0
+        speed = 0
         for axis in range(3):
-            self.angle_error[axis] = seen[axis] - times(distance, sight[axis])
+            self.angle_error[axis] = seen[axis] - times(distance - overshoot, sight[axis])
             across = max(across, abs(self.angle_error[axis]))
+            speed = max(speed, abs(state[VX + axis]))
         if (
             abs(self.range_error) > self._gate(band + BAND_RANGE_GATE, band + BAND_RANGE_SPREAD, distance)
             or across > self._gate(band + BAND_ANGLE_GATE, band + BAND_ANGLE_SPREAD, distance)
-            or abs(self.rate_error)
-            > self._gate(band + BAND_RATE_GATE, band + BAND_RATE_SPREAD, closing_speed)
+            or abs(self.rate_error) > self._gate(band + BAND_RATE_GATE, band + BAND_RATE_SPREAD, speed)
         ):
             return False
         self.range = abs(distance)

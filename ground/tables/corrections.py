@@ -8,6 +8,7 @@ With [A B; C D] the transition matrix from the correction to the arrival, a devi
 Any consistent axes will do, inertial or local.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -46,7 +47,7 @@ class ArrivalShift:
         spare = float(self.burn @ self.burn) - self.cost**2
         if spare <= 0:
             raise NoSolutionError("No arrival time is cheapest to first order: eq. 189 needs |k| < |q|.")
-        return self.cost / spare**0.5
+        return self.cost / math.sqrt(spare)
 
     def best(self, correction: ArrayLike) -> float:
         """Return the delay (s) that makes the fixed-time `correction` (m/s) cheapest, arrival included."""
@@ -71,7 +72,9 @@ def differential_correction(
     left, levers, right = np.linalg.svd(effect[:3])
     usable = levers > max(least_lever, 1e-12 * levers[0])
     if not least_lever and not usable.all():
-        raise InputError("No burn here can move the arrival point in every direction: the arc left is singular.")
+        raise InputError(
+            "No burn here can move the arrival point in every direction: the arc left is singular."
+        )
     steer = right[usable].T @ (left[:, usable] / levers[usable]).T
     burn = -steer @ matrix[:3]
     return Correction(burn, -(matrix[3:] + effect[3:] @ burn), steer, effect[3:])
@@ -88,7 +91,9 @@ def arrival_shift(
     planned = finite(arrival_burn, "The arrival burn", 3)
     size = float(np.linalg.norm(planned))
     if size == 0:
-        raise InputError("The arrival burn must not be zero: without one, no arrival time is better than another.")
+        raise InputError(
+            "The arrival burn must not be zero: without one, no arrival time is better than another."
+        )
     burn = correction.steer @ planned
     arrival = -correction.carry @ burn - finite(acceleration, "The acceleration", 3)
     return ArrivalShift(burn, arrival, float(planned @ arrival) / size)

@@ -1,11 +1,12 @@
 """The table file: packing it, reading it back through the flight code's own checks, and describing it."""
 
+import io
 import os
 import struct
 from typing import Any
 
 from flight import layout
-from flight.checksum import crc24
+from flight.checksum import CRC_START, crc24
 from flight.fixed import LIMIT
 from flight.table import (
     NOT_A_TABLE,
@@ -40,7 +41,7 @@ def pack_table(words: list[int]) -> bytes:
             f"{4 * layout.TABLE_MAX_WORDS}. Use fewer burns, or a shorter plan.duration."
         )
     content = struct.pack(f"<4sII{len(words)}i", layout.TABLE_MAGIC, layout.TABLE_VERSION, len(words), *words)
-    content += crc24(bytearray(content), len(content)).to_bytes(3, "big")
+    content += crc24(bytearray(content), len(content), CRC_START).to_bytes(3, "big")
     checked_table(content, "The mission's table")
     return content
 
@@ -48,7 +49,7 @@ def pack_table(words: list[int]) -> bytes:
 def checked_table(content: bytes, name: str) -> Table:
     """Return the table as the flight code sees it, or say why that code refuses it."""
     try:
-        return Table(content)
+        return Table(io.BytesIO(content))
     except TableError as error:
         raise InputError(f"{name} is refused: {REFUSALS[error.args[0]]}.") from None
 
@@ -88,7 +89,9 @@ def describe_table(content: bytes) -> dict[str, Any]:
                 word * layout.BURN_UNIT * MICROMETRE_PER_SECOND
                 for word in event[layout.EVENT_BURN : layout.EVENT_BURN + 3]
             ],
-            "reference": [word * unit for word, unit in zip(event[layout.EVENT_REFERENCE :], STATE_UNITS, strict=False)],
+            "reference": [
+                word * unit for word, unit in zip(event[layout.EVENT_REFERENCE :], STATE_UNITS, strict=False)
+            ],
             "correction": matrix(event, layout.EVENT_CORRECTION),
             "arrival_correction": matrix(event, layout.EVENT_ARRIVAL),
         }

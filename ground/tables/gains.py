@@ -72,7 +72,10 @@ def build_bands(scenario: Scenario, farthest: float, orbit_rate: float) -> list[
     quantity(scenario.docking_sensor.max_range, MILLIMETRE, "docking_sensor.max_range")
     return [
         _band(scenario, docking, top, orbit_rate)
-        for docking, first, reach in ((False, 1e3, radar_reach), (True, 5.0, scenario.docking_sensor.max_range))
+        for docking, first, reach in (
+            (False, 1e3, radar_reach),
+            (True, 5.0, scenario.docking_sensor.max_range),
+        )
         for top in _tops(first, reach)
     ]
 
@@ -96,21 +99,25 @@ def _band(scenario: Scenario, docking: bool, top: float, orbit_rate: float) -> B
     )
     angle_noise = Noise(MILLIMETRE, _blur(sensor.angle_noise, sensor.angle_step, _TRIGONOMETRY))
     rate_noise = Noise(_blur(radar.rate_noise, radar.rate_step, 1e-3), radar.rate_noise_fraction, adds=False)
-    distance = top / 2
+    distance = 0.6 * top
     speed = min(distance / 200, scenario.guidance.approach_speed + distance * orbit_rate / 2)
     tilt = sensor.angle_bias + 5e-4
     unmodelled = 2e-6 + tilt * orbit_rate * (3 * orbit_rate * distance + 2 * speed)
     process = unmodelled**2 * _MODEL_ERROR_TIME + max(scenario.accelerometer.noise, 1e-5) ** 2
     prior = 0.3 if docking else 10.0 + distance / 2000
     count = round(_LONGEST_MEMORY / step)
-    along = _recursion(range_noise.at(distance), None if docking else rate_noise.at(speed), prior, process, step, count)
+    along = _recursion(
+        range_noise.at(distance), None if docking else rate_noise.at(speed), prior, process, step, count
+    )
     across = _recursion(angle_noise.at(distance), None, prior, process, step, count)
 
     doubt = np.maximum(along[1][:, 1], across[1][:, 1])
     settled = max(int(np.argmax(doubt < 1.02 * doubt[-1])), 2 * layout.RUNGS)
     ages = [1]
     for rung in range(1, layout.RUNGS + 1):
-        ages.append(max(ages[-1] + 1, round(ages[-1] * (settled / ages[-1]) ** (1 / (layout.RUNGS + 1 - rung)))))
+        ages.append(
+            max(ages[-1] + 1, round(ages[-1] * (settled / ages[-1]) ** (1 / (layout.RUNGS + 1 - rung))))
+        )
     first, after = np.array(ages[:-1]) - 1, np.array(ages[1:]) - 1
     middle = np.round(np.sqrt((first + 1) * after)).astype(int) - 1
     return Band(
@@ -123,8 +130,8 @@ def _band(scenario: Scenario, docking: bool, top: float, orbit_rate: float) -> B
         dwell=after - first,
         along=along[0][middle],
         across=across[0][middle],
-        along_sigma=along[1][middle],
-        across_sigma=across[1][middle],
+        along_sigma=along[1][first],
+        across_sigma=across[1][first],
         widen=np.maximum(along[2][first], across[2][first]),
     )
 
@@ -142,7 +149,11 @@ def _recursion(
         velocity += process * step
         widen = max(1 + position / noise**2, 1 + velocity * rate_weight) ** 0.5
         keep = 1 / (noise**2 + position)  # the range or angle
-        position, shared, velocity = position * noise**2 * keep, shared * noise**2 * keep, velocity - shared**2 * keep
+        position, shared, velocity = (
+            position * noise**2 * keep,
+            shared * noise**2 * keep,
+            velocity - shared**2 * keep,
+        )
         keep = 1 / (1 + velocity * rate_weight)  # then the rate
         position, shared, velocity = position - shared**2 * rate_weight * keep, shared * keep, velocity * keep
         gains = position / noise**2, shared * rate_weight, shared / noise**2, velocity * rate_weight
@@ -164,7 +175,9 @@ def band_words(scenario: Scenario, band: Band) -> list[int]:
     if band.rate_noise is not None:  # a late range rate lags a burn, which is no outlier
         vehicle = scenario.vehicle
         lag = band.latency * max(vehicle.main_thrust, vehicle.thrust) / vehicle.mass
-        words[layout.BAND_RATE_GATE] = saturated(GATE_SIGMAS * band.rate_noise.floor + lag, MICROMETRE_PER_SECOND)
+        words[layout.BAND_RATE_GATE] = saturated(
+            GATE_SIGMAS * band.rate_noise.floor + lag, MICROMETRE_PER_SECOND
+        )
         words[layout.BAND_RATE_SPREAD] = fraction(GATE_SIGMAS * band.rate_noise.spread)
     words[layout.BAND_LATENCY] = gain(band.latency * MICROMETRE_PER_SECOND / MILLIMETRE, "The sensor latency")
     return words

@@ -122,7 +122,9 @@ def build_mission(scenario: Scenario, *, plan: Plan | None = None) -> Mission:
     words = [settings[place] for place in range(layout.SETTINGS_WORDS)]
     words += [word for records in sections.values() for record in records for word in record]
     table = pack_table(words)
-    return Mission(scenario, plan, table, end.time, end.time + homing_time, start, reference, events, bands, terminal)
+    return Mission(
+        scenario, plan, table, end.time, end.time + homing_time, start, reference, events, bands, terminal
+    )
 
 
 def _starts_near(scenario: Scenario) -> bool:

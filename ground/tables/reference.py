@@ -178,6 +178,7 @@ class Reference:
 def coast_acceleration(body: Body, target: Array, chaser: Array) -> Array:
     """Return the chaser's acceleration in the local frame without thrust (m/s²), by a central difference."""
     after, before = (
-        to_local(propagate(target, shift, body), propagate(chaser, shift, body), body) for shift in (0.5, -0.5)
+        to_local(propagate(target, shift, body), propagate(chaser, shift, body), body)
+        for shift in (0.5, -0.5)
     )
     return (after - before)[..., 3:]

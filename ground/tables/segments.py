@@ -76,7 +76,9 @@ def _orbit_terms(scenario: Scenario, targets: Array) -> tuple[Array, Array, Arra
     return rate, scenario.body.mu / radius**3, (position * velocity).sum(axis=1) / radius**2
 
 
-def _record(scenario: Scenario, start: float, targets: Array, states: Array, accelerations: Array) -> list[int]:
+def _record(
+    scenario: Scenario, start: float, targets: Array, states: Array, accelerations: Array
+) -> list[int]:
     rate = scenario.guidance.rate
     turn, pull, climb = (float(term.mean()) for term in _orbit_terms(scenario, targets))
     gradient = np.array([turn**2 + 2 * pull, turn**2 - pull, -pull])

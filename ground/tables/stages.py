@@ -58,7 +58,9 @@ def build_stages(scenario: Scenario, plan: Plan) -> list[Stage]:
     for near_aim in _near_aims(scenario, aim):
         if spread < 0.1 * np.linalg.norm(near_aim[:3]):
             stage = _stage(scenario, plan, begin, _with_approach(scenario, near_aim))
-            if closest_pass(scenario, plan, begin, stage) >= min(scenario.safety.keep_out, 0.8 * _size(near_aim)):
+            if closest_pass(scenario, plan, begin, stage) >= min(
+                scenario.safety.keep_out, 0.8 * _size(near_aim)
+            ):
                 return [stage]
     target = plan_states(plan, _arrival_time(plan))[0]
     for distance in np.outer([1, 3, 10], [-1, 1]).ravel() * max(_LEAST_STAND_OFF, 12 * spread):
@@ -110,7 +112,7 @@ def _with_approach(scenario: Scenario, aim: Array) -> Array:
     on_axis = aim[1] < 0 and not aim[[0, 2, 3, 4, 5]].any()
     stops = [scenario.docking.final_approach, *(hold.at_range for hold in scenario.hold)]
     if on_axis and -aim[1] - max(stops) > 200 * scenario.guidance.approach_speed:
-        return aim + np.array([0, 0, 0, 0, scenario.guidance.approach_speed, 0])
+        return np.array([0, aim[1], 0, 0, scenario.guidance.approach_speed, 0])
     return aim
 
 
@@ -215,7 +217,11 @@ def _well_conditioned(plan: Plan, earliest: float, latest: float, arrival: float
     states = plan_states(plan, times)[1]
     matrices = propagate_transition(states, edges[0] - times, body, j2=oblate)[1]
     for start, end in pairwise(edges):
-        matrices = propagate_transition(plan_states(plan, start)[1], end - start, body, j2=oblate)[1] @ matrices
+        matrices = (
+            propagate_transition(plan_states(plan, start)[1], end - start, body, j2=oblate)[1] @ matrices
+        )
     levers = np.linalg.svd(matrices[:, :3, 3:], compute_uv=False)[:, -1]
-    scales = [lever_scale(body.mu, state, last, arrival - time) for state, time in zip(states, times, strict=True)]
+    scales = [
+        lever_scale(body.mu, state, last, arrival - time) for state, time in zip(states, times, strict=True)
+    ]
     return float(times[np.argmax(np.minimum(levers / scales, _GOOD_LEVER))])

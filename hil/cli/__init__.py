@@ -7,10 +7,12 @@ import typer
 
 from ground.errors import SoftdockError
 from hil.cli.calc import calc
+from hil.cli.fly import DEMO_EXAMPLE, FLY_EXAMPLE, REPLAY_EXAMPLE, demo, fly, replay
 from hil.cli.init import INIT_EXAMPLE, init
 from hil.cli.inspect import INSPECT_EXAMPLE, inspect
 from hil.cli.output import complain, print_json
 from hil.cli.plan import PLAN_EXAMPLE, plan
+from hil.cli.tables import TABLES_EXAMPLE, tables
 
 app = typer.Typer(
     help="Plan a rendezvous, build its flight table, and fly it to docking on MicroPython.",
@@ -20,8 +22,12 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+app.command(epilog=DEMO_EXAMPLE)(demo)
 app.command(epilog=INIT_EXAMPLE)(init)
 app.command(epilog=PLAN_EXAMPLE)(plan)
+app.command(epilog=TABLES_EXAMPLE)(tables)
+app.command(epilog=FLY_EXAMPLE)(fly)
+app.command(epilog=REPLAY_EXAMPLE)(replay)
 app.command(epilog=INSPECT_EXAMPLE)(inspect)
 app.add_typer(calc, name="calc")
 

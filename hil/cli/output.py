@@ -4,12 +4,47 @@ import json
 import sys
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from ground.errors import InputError
+
+if TYPE_CHECKING:
+    from ground.scenario import Scenario
+
 ScenarioArgument = Annotated[Path, typer.Argument(metavar="SCENARIO", help="A scenario file (TOML).")]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object, in SI units.")]
+SetOption = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help='Change a scenario key, such as "vehicle.mass=2 t".'),
+]
+
+
+def read_scenario(path: Path, settings: Sequence[str] | None) -> "Scenario":
+    """Load a scenario with its `--set` changes. A value is read as TOML if it can be, and else as text."""
+    import tomllib
+
+    from ground.scenario import load_scenario
+
+    overrides: dict[str, Any] = {}
+    for setting in settings or ():
+        key, equals, value = setting.partition("=")
+        if not equals:
+            raise InputError(
+                f'--set takes KEY=VALUE, such as "guidance.steering=pursuit"; found {setting!r}.'
+            )
+        try:
+            overrides[key.strip()] = tomllib.loads(f"value = {value}")["value"]
+        except tomllib.TOMLDecodeError:
+            overrides[key.strip()] = value
+    return load_scenario(path, overrides=overrides)
+
+
+def print_facts(facts: Iterable[tuple[str, str]]) -> None:
+    """Print labelled lines."""
+    for label, text in facts:
+        print(f"  {label:<9} {text}")
 
 
 def print_json(result: Mapping[str, Any]) -> None:

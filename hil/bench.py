@@ -1,0 +1,155 @@
+"""One closed-loop flight: the plant on one side of a link, a flight computer on the other."""
+
+import os
+from collections.abc import Callable
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from flight import frame
+from ground.scenario import Scenario
+from ground.tables import Mission, build_mission
+from hil.final_orbit import FinalOrbit
+from hil.links.connection import Connection, frames_in, open_link, packed
+from hil.links.link import Link, LinkError
+from hil.links.noise import corrupted
+from hil.plant.dispersions import stream
+from hil.plant.plant import CORRUPT, INTACT, LOST, Plant
+from hil.records.header import log_header
+from hil.records.log import ANSWERED, DELIVERED, RESTARTED, LogWriter, read_log
+from hil.records.trajectory import write_trajectory
+from hil.result import Alarm, CommandDigest, FlightResult, expected_outcome
+from hil.telemetry import ALARM_TEXTS, MODE_NAMES, alarm_numbers
+
+_PROGRESS_STEPS = 25
+
+
+@dataclass(frozen=True)
+class Progress:
+    """Where a flight stands: `time` of about `expected_time` (s), the true `range` (m), and the `mode`."""
+
+    time: float
+    expected_time: float
+    range: float
+    mode: str
+
+
+class Bench:
+    """Steps one flight. Everything the computer learns goes through `connection` as bytes."""
+
+    def __init__(self, mission: Mission, seed: int, connection: Connection, log: LogWriter | None) -> None:
+        self.mission = mission
+        self.connection = connection
+        self.log = log
+        self.plant = Plant(mission, [seed])
+        self.run = self.plant.runs[0]
+        self.valves = frame.Receiver()  # the valve driver checks a command's frame, as the computer does
+        self.line_noise = stream(seed, "link")
+        self.digest = CommandDigest()
+        self.final_orbit = None if mission.has_target else FinalOrbit(mission)
+        self.alarms: dict[int, Alarm] = {}
+        self.steps = 0
+
+    def step(self) -> bool:
+        """Sense, ask the computer, and fly its answer. Return whether the flight goes on."""
+        plant, run = self.plant, self.run
+        plant.sense()
+        flags = 0
+        if run.restart:
+            self.connection.restart()
+            flags |= RESTARTED
+        sent = self._through(run.to_computer, packed(frame.SENSORS, plant.sensors[0].tolist()))
+        reply = self.connection.exchange(sent) if sent else None
+        plant.delivered[0] = False
+        if reply is not None:
+            flags |= ANSWERED
+            self.digest.add(reply)
+            if frame.COMMANDS in frames_in(self.valves, self._through(run.from_computer, reply)):
+                flags |= DELIVERED
+                plant.commands[0] = self.valves.words
+                plant.delivered[0] = True
+
+        step, time, alarms = run.step, plant.time(0), run.alarms
+        truth, spent = [*run.local, *run.target], [run.dv_used, run.mass]
+        if self.final_orbit is not None:
+            self.final_orbit.watch(time, list(run.chaser))
+        flying = plant.act() > 0
+        self.steps += 1
+        for number in alarm_numbers(run.alarms ^ alarms) if run.alarms != alarms else ():
+            self.alarms[number] = Alarm(number, time, ALARM_TEXTS[number])
+        if self.log is not None:
+            self.log.record(flags, step, [*truth, *run.added, *spent], sent, reply or b"")
+        return flying
+
+    def progress(self) -> Progress:
+        """Return where the flight stands."""
+        distance = float(np.linalg.norm(list(self.run.local)[:3]))
+        return Progress(self.plant.time(0), self.mission.expected_time, distance, MODE_NAMES[self.run.mode])
+
+    def result(self) -> FlightResult:
+        """Return how the flight ended."""
+        plant, outcome = self.plant, self.plant.outcome(0) or "timeout"
+        return FlightResult(
+            outcome=outcome,
+            expected=expected_outcome(self.mission),
+            contact=plant.contact(0),
+            dv_used=self.run.dv_used,
+            dv_planned=self.mission.dv_planned,
+            steps=self.steps,
+            duration=plant.time(0),
+            seed=plant.seeds[0],
+            command_digest=str(self.digest),
+            computer=self.connection.report(),
+            alarms=tuple(self.alarms.values()),
+            final_state=tuple(self.run.local),
+            drift_clearance=plant.drift_clearance(0) if outcome == "retreated" else None,
+            final_orbit=self.final_orbit.reached(list(self.run.chaser)) if self.final_orbit else None,
+        )
+
+    def _through(self, passage: int, data: bytes) -> bytes:
+        if passage == CORRUPT:
+            return corrupted(data, self.line_noise)
+        return {INTACT: data, LOST: b""}[passage]
+
+
+def fly(
+    mission: Mission | Scenario,
+    *,
+    on: str | Link = "micropython",
+    seed: int = 0,
+    out: str | os.PathLike[str] | None = None,
+    progress: Callable[[Progress], None] | None = None,
+) -> FlightResult:
+    """Fly one mission in closed loop, and return how it ended.
+
+    `on` is "micropython" (32-bit, under WebAssembly), "cpython", the path of a MicroPython executable, or a serial
+    port or pyserial URL. `seed` fixes every error and noise. With `out`, that folder gets flight.log,
+    trajectory.csv and report.html. If the computer is lost, LinkError is raised and the log so far is kept.
+    """
+    mission = mission if isinstance(mission, Mission) else build_mission(mission)
+    log_path = None if out is None else Path(out) / "flight.log"
+    with ExitStack() as stack:
+        link = open_link(on, mission.table) if isinstance(on, str) else on
+        bench = Bench(mission, seed, stack.enter_context(Connection(link, mission.table)), None)
+        if log_path is not None:
+            bench.log = LogWriter(log_path, log_header(mission, seed, link.name), mission.table)
+            stack.callback(bench.log.close)
+        try:
+            while bench.step():
+                if progress is not None and bench.steps % _PROGRESS_STEPS == 1:
+                    progress(bench.progress())
+            result = bench.result()
+        except LinkError as error:
+            kept = "" if log_path is None else f" The log so far is in {log_path}."
+            raise LinkError(f"{error} The flight ended after {bench.steps} steps.{kept}") from None
+        if bench.log is not None:
+            bench.log.end(result.to_json())
+    if log_path is not None:
+        from hil.report.flight import write_report
+
+        log = read_log(log_path)
+        write_trajectory(log_path.with_name("trajectory.csv"), log)
+        write_report(log_path.with_name("report.html"), log)
+    return result

@@ -1,0 +1,1 @@
+"""Ways to reach a flight computer. One byte protocol serves them all."""

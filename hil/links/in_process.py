@@ -1,0 +1,35 @@
+"""The flight source on CPython, in this process: for debugging with breakpoints."""
+
+import io
+from collections import deque
+
+from flight.endpoint import Endpoint
+from flight.frame import NOTHING, RESTART
+from hil.links.link import Link, LinkError
+
+
+class InProcessLink(Link):
+    name = "CPython, in this process"
+
+    def __init__(self, table: bytes) -> None:
+        self._endpoint = Endpoint(io.BytesIO(table))
+        self._replies: deque[bytes] = deque()
+
+    def send(self, data: bytes) -> None:
+        while data:
+            endpoint = self._endpoint
+            chunk, data = bytearray(data[: endpoint.receiver.missing]), data[endpoint.receiver.missing :]
+            kind = endpoint.feed(chunk, len(chunk))
+            if kind != NOTHING:
+                endpoint.answer(kind)
+                self._replies.append(bytes(endpoint.reply))
+            if kind == RESTART:
+                endpoint.restart()
+
+    def receive(self) -> bytes:
+        if not self._replies:
+            raise LinkError("The flight code did not answer a frame.")
+        return self._replies.popleft()
+
+    def close(self) -> None:
+        self._replies.clear()

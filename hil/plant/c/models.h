@@ -1,0 +1,50 @@
+/* What the plant's source files share. The words of a frame are defined by build.py, from flight/frame.py. */
+#pragma once
+#include <math.h>
+
+#include "plant.h"
+
+static inline double dot(const double a[3], const double b[3]) { return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]; }
+
+static inline double norm(const double a[3]) { return sqrt(dot(a, a)); }
+
+static inline void cross(const double a[3], const double b[3], double product[3])
+{
+    product[0] = a[1] * b[2] - a[2] * b[1];
+    product[1] = a[2] * b[0] - a[0] * b[2];
+    product[2] = a[0] * b[1] - a[1] * b[0];
+}
+
+/* Turn `vector` through the small angles `turn`. */
+static inline void misalign(const double turn[3], const double vector[3], double turned[3])
+{
+    cross(turn, vector, turned);
+    for (int axis = 0; axis < 3; axis++) turned[axis] += vector[axis];
+}
+
+static inline double now(const World *world, const Run *run) { return run->step * world->step; }
+
+/* random.c: each run has its own stream, so its result does not depend on the batch it is in. */
+double uniform(Run *run);
+double gaussian(Run *run);
+
+/* orbits.c */
+void find_local_state(const World *world, Run *run);
+void move_vehicles(const World *world, Run *run, double span, const double added[3], double felt[3]);
+
+/* thrusters.c */
+void fire_thrusters(const World *world, Run *run, const int32_t *commands);
+
+/* sensors.c */
+void remember(const World *world, Run *run, int afresh);
+void feel(const World *world, Run *run, double span, const double felt[3]);
+void read_sensors(const World *world, Run *run, int32_t *words);
+
+/* triggers.c */
+void update_triggers(const World *world, Run *run);
+const Trigger *in_effect(const World *world, const Run *run, int happening, int which);
+double next_change(const World *world, const Run *run);
+
+/* ending.c */
+void check_contact(const World *world, Run *run, const double before[6], double began, double span);
+void check_ending(const World *world, Run *run);

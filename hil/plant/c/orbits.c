@@ -1,0 +1,70 @@
+/* Both vehicles in inertial space, under J2 and the drag of an atmosphere that turns with the body. */
+#include "gravity.h"
+#include "models.h"
+
+static double density(const World *world, double altitude)
+{
+    if (world->layers == 0 || altitude >= world->altitudes[world->layers - 1]) return 0;
+    int layer = 0;
+    while (altitude > world->altitudes[layer + 1]) layer++;
+    const double *heights = world->altitudes + layer, *logs = world->log_densities + layer;
+    return exp(logs[0] + (logs[1] - logs[0]) * fmax(altitude - heights[0], 0) / (heights[1] - heights[0]));
+}
+
+static void drag(const World *world, const double state[6], double area_over_mass, double acceleration[3])
+{
+    double wind[3] = {state[3] + world->rotation_rate * state[1], state[4] - world->rotation_rate * state[0],
+                      state[5]};
+    double size = -0.5 * density(world, norm(state) - world->radius) * area_over_mass * norm(wind);
+    for (int axis = 0; axis < 3; axis++) acceleration[axis] = size * wind[axis];
+}
+
+/* One fourth-order Runge-Kutta-Nyström step. `push` is held constant through it. */
+static void integrate(const World *world, double state[6], double span, const double push[3])
+{
+    double *position = state, *velocity = state + 3, first[3], middle[3], last[3], trial[3];
+    gravity(world->mu, world->j2, world->radius, position, first);
+    for (int i = 0; i < 3; i++) trial[i] = position[i] + span * (velocity[i] / 2 + span * (first[i] + push[i]) / 8);
+    gravity(world->mu, world->j2, world->radius, trial, middle);
+    for (int i = 0; i < 3; i++) trial[i] = position[i] + span * (velocity[i] + span * (middle[i] + push[i]) / 2);
+    gravity(world->mu, world->j2, world->radius, trial, last);
+    for (int i = 0; i < 3; i++) {
+        position[i] += span * (velocity[i] + span * ((first[i] + 2 * middle[i]) / 6 + push[i] / 2));
+        velocity[i] += span * ((first[i] + 4 * middle[i] + last[i]) / 6 + push[i]);
+    }
+}
+
+/* The local axes, and the chaser's state in them. Oblateness rolls the frame about x as it turns about z. */
+void find_local_state(const World *world, Run *run)
+{
+    double (*axes)[3] = run->axes, momentum[3], offset[6], swept[3];
+    cross(run->target, run->target + 3, momentum);
+    double radius = norm(run->target), size = norm(momentum), square = radius * radius;
+    for (int i = 0; i < 3; i++) axes[0][i] = run->target[i] / radius, axes[2][i] = momentum[i] / size;
+    cross(axes[2], axes[0], axes[1]);
+    double normal_pull =
+        -3 * world->j2 * world->mu * world->radius * world->radius / (square * square) * axes[0][2] * axes[2][2];
+    double rate[3] = {radius * normal_pull / size, 0, size / square};
+    for (int i = 0; i < 6; i++) offset[i] = run->chaser[i] - run->target[i];
+    for (int i = 0; i < 3; i++) run->local[i] = dot(axes[i], offset);
+    cross(rate, run->local, swept);
+    for (int i = 0; i < 3; i++) run->local[3 + i] = dot(axes[i], offset + 3) - swept[i];
+}
+
+/* Advance by `span` while thrust adds `added` (local). `felt` is what an accelerometer sums: thrust and drag. */
+void move_vehicles(const World *world, Run *run, double span, const double added[3], double felt[3])
+{
+    double push[3];
+    drag(world, run->target, run->target_drag, push);
+    double half_turn = 0.5 * span * dot(run->axes[1], run->target + 3) / dot(run->axes[0], run->target);
+    integrate(world, run->target, span, push);
+
+    drag(world, run->chaser, run->chaser_drag_area / run->mass, push);
+    double midway[3], turn[3] = {0, 0, half_turn}; /* thrust is fixed in axes that turn during the step */
+    misalign(turn, added, midway);
+    for (int axis = 0; axis < 3; axis++) felt[axis] = added[axis] + span * dot(run->axes[axis], push);
+    for (int axis = 0; axis < 3; axis++)
+        for (int i = 0; i < 3; i++) push[i] += midway[axis] * run->axes[axis][i] / span;
+    integrate(world, run->chaser, span, push);
+    find_local_state(world, run);
+}

@@ -1,0 +1,89 @@
+/* The plant's entry points, each over a batch of runs. */
+#include <stddef.h>
+#include <string.h>
+
+#include "models.h"
+
+#define LONGEST_STRIDE 5.0 /* s; the integrator is then good to a millimetre an orbit */
+
+static void advance(const World *world, Run *run, int steps, const double added[3])
+{
+    double before[6], felt[3], began = now(world, run), span = steps * world->step;
+    memcpy(before, run->local, sizeof before);
+    move_vehicles(world, run, span, added, felt);
+    feel(world, run, span, felt);
+    run->step += steps;
+    check_contact(world, run, before, began, span);
+}
+
+/* Coast without frames until time `until`, in strides that shorten near the target. */
+static void coast(const World *world, Run *run, double until)
+{
+    static const double none[3] = {0, 0, 0};
+    while (run->outcome == FLYING && now(world, run) < until - world->step / 2) {
+        double stride = fmin(fmin(LONGEST_STRIDE, until - now(world, run)), 0.1 * norm(run->local) / norm(run->local + 3));
+        advance(world, run, (int)fmax(rint(stride / world->step), 1), none);
+    }
+    remember(world, run, 1);
+}
+
+void plant_start(const World *world, Run *runs, int count)
+{
+    for (Run *run = runs; run < runs + count; run++) {
+        run->executed = run->fix_wanted = run->fix_event = -1;
+        run->open_string = STRING_A;
+        find_local_state(world, run);
+        remember(world, run, 1);
+        run->closest = norm(run->local);
+    }
+}
+
+void plant_sense(const World *world, Run *runs, int count, int32_t *sensors)
+{
+    for (int index = 0; index < count; index++) {
+        if (runs[index].outcome != FLYING) continue;
+        update_triggers(world, &runs[index]);
+        read_sensors(world, &runs[index], sensors + index * FRAME_WORDS);
+    }
+}
+
+int plant_act(const World *world, Run *runs, int count, const int32_t *commands, const uint8_t *delivered,
+              int *fixes_wanted)
+{
+    int flying = 0;
+    *fixes_wanted = 0;
+    for (int index = 0; index < count; index++) {
+        Run *run = &runs[index];
+        if (run->outcome != FLYING) continue;
+        const int32_t *words = commands + index * FRAME_WORDS;
+        if (!delivered[index] || words[STEP] != run->step) words = NULL;
+        if (words) {
+            run->executed = run->step;
+            run->mode = words[MODE];
+            run->alarms |= words[ALARMS];
+            run->fix_wanted = words[FIX_WANTED];
+        }
+        fire_thrusters(world, run, words);
+        advance(world, run, 1, run->added);
+        remember(world, run, 0);
+        int quiet = run->added[0] == 0 && run->added[1] == 0 && run->added[2] == 0;
+        if (words && words[SLEEP] > 0 && quiet) {
+            double wake = now(world, run) + words[SLEEP] * world->step;
+            coast(world, run, fmin(fmin(wake, next_change(world, run)), world->timeout));
+        }
+        check_ending(world, run);
+        flying += run->outcome == FLYING;
+        *fixes_wanted += run->outcome == FLYING && run->fix_wanted >= 0 && run->fix_wanted != run->fix_event;
+    }
+    return flying;
+}
+
+double plant_drift(const World *world, Run *run, double duration)
+{
+    Run copy = *run;
+    copy.outcome = FLYING;
+    copy.touched = 0;
+    copy.closest = norm(copy.local);
+    coast(world, &copy, now(world, &copy) + duration);
+    return copy.touched ? 0 : copy.closest;
+}

@@ -1,0 +1,78 @@
+/* The plant: everything on the far side of the flight computer's link. SI units; cffi reads this file too. */
+#pragma once
+#include <stdint.h>
+
+enum Outcome { FLYING, DOCKED, HOLDING, RETREATED, COLLISION, TIMEOUT };
+enum Passage { INTACT, LOST, CORRUPT };
+enum Happening {
+    SENSOR_DROPOUT, SENSOR_OUTLIERS, THRUSTER_OFF, THRUSTER_STUCK_ON,
+    LINK_CORRUPTION, LINK_LOSS, COMPUTER_RESET, UPLINKED_ORDER
+};
+
+/* Thrusters 0 to 5 push +x, -x, +y, -y, +z, -z on string A, and 6 to 11 the same on string B. */
+enum { MAIN_ENGINE = 12, THRUSTERS = 13, MOST_TRIGGERS = 40, HISTORY = 24, MOST_LAYERS = 16 };
+
+typedef struct {
+    double range_noise, range_fraction, rate_noise, rate_fraction, angle_noise;
+    double range_step, rate_step, angle_step;
+    double latency, min_range, max_range, field_of_view;
+} Sensor;
+
+/* What every run of a batch shares. */
+typedef struct {
+    double mu, j2, radius, rotation_rate;
+    int layers;
+    double altitudes[MOST_LAYERS], log_densities[MOST_LAYERS];
+    double step;
+    double mass, propellant, exhaust_speed, minimum_pulse, valve_lag;
+    Sensor radar, docking_sensor;
+    double accelerometer_noise;
+    double target_radius, target_length; /* no radius: no target, to see or to hit */
+    double min_closing_speed, max_closing_speed, max_lateral_speed, max_lateral_offset;
+    double keep_out, hold_time, timeout;
+} World;
+
+/* A fault or an order. It begins at time `at`, or when the range first falls to `at_range`. */
+typedef struct {
+    int happening, which; /* the thruster, or the order */
+    double at, at_range, duration, fraction;
+    double began; /* negative until then */
+} Trigger;
+
+typedef struct {
+    /* Drawn for this run. */
+    uint64_t random[4];
+    double target[6], chaser[6]; /* inertial */
+    double mass, target_drag, chaser_drag_area; /* target_drag is area over mass */
+    double thrust[THRUSTERS], misalignment[THRUSTERS][3];
+    double accelerometer_bias[3], accelerometer_scale[3], accelerometer_misalignment[3];
+    double radar_bias[4], docking_bias[3]; /* range, azimuth, elevation, range rate */
+    int trigger_count;
+    Trigger triggers[MOST_TRIGGERS];
+
+    /* Set by plant_sense: what befalls this step's frames, and whether the computer restarts first. */
+    int to_computer, from_computer, restart;
+
+    /* The state of the run. */
+    int32_t step, executed, open_string, mode, alarms, order, fix_wanted, fix_event, fix[6];
+    int outcome, newest;
+    double local[6], axes[3][3], history[HISTORY][6];
+    double level[THRUSTERS], main_direction[3];
+    double added[3], dv_used, propellant_used, accelerometer[3];
+    double held_since, closest, spare_gaussian;
+    int touched;
+    double closing_speed, lateral_speed, lateral_offset, contact_time;
+} Run;
+
+void plant_start(const World *world, Run *runs, int count);
+
+/* Write a SENSORS frame's words for each run that is still flying. */
+void plant_sense(const World *world, Run *runs, int count, int32_t *sensors);
+
+/* Fly one step, obeying each run's COMMANDS words if `delivered`, and then any sleep they ask for.
+   Returns the runs still flying; `fixes_wanted` counts those that now wait for a tracking fix. */
+int plant_act(const World *world, Run *runs, int count, const int32_t *commands, const uint8_t *delivered,
+              int *fixes_wanted);
+
+/* Coast for `duration` and return the least distance between the vehicles. */
+double plant_drift(const World *world, Run *run, double duration);

@@ -1,0 +1,31 @@
+/* Blackman and Vigna's xoshiro256+ generator, and Marsaglia's polar method. */
+#include "models.h"
+
+double uniform(Run *run)
+{
+    uint64_t *state = run->random;
+    uint64_t drawn = state[0] + state[3], shifted = state[1] << 17;
+    state[2] ^= state[0];
+    state[3] ^= state[1];
+    state[1] ^= state[2];
+    state[0] ^= state[3];
+    state[2] ^= shifted;
+    state[3] = state[3] << 45 | state[3] >> 19;
+    return (double)(drawn >> 11) * 0x1p-53;
+}
+
+double gaussian(Run *run)
+{
+    if (run->spare_gaussian != 0) {
+        double spare = run->spare_gaussian;
+        run->spare_gaussian = 0;
+        return spare;
+    }
+    for (;;) {
+        double x = 2 * uniform(run) - 1, y = 2 * uniform(run) - 1, square = x * x + y * y;
+        if (square >= 1 || square == 0) continue;
+        double stretch = sqrt(-2 * log(square) / square);
+        run->spare_gaussian = y * stretch;
+        return x * stretch;
+    }
+}

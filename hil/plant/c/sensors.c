@@ -1,0 +1,88 @@
+/* Radar, docking sensor and accelerometer: noise, bias, quantisation, latency, field of view and range limits. */
+#include <string.h>
+
+#include "models.h"
+
+#define FULL_TURN 6.283185307179586
+
+/* Keep the local state for the sensors' latency. `afresh` invents a past, at the start and after a sleep. */
+void remember(const World *world, Run *run, int afresh)
+{
+    run->newest = (run->newest + 1) % HISTORY;
+    for (int age = 0; age < (afresh ? HISTORY : 1); age++) {
+        double *past = run->history[(run->newest + HISTORY - age) % HISTORY];
+        memcpy(past, run->local, sizeof run->local);
+        for (int axis = 0; axis < 3; axis++) past[axis] -= age * world->step * run->local[3 + axis];
+    }
+}
+
+void feel(const World *world, Run *run, double span, const double felt[3])
+{
+    double turned[3], walk = world->accelerometer_noise * sqrt(span);
+    misalign(run->accelerometer_misalignment, felt, turned);
+    for (int axis = 0; axis < 3; axis++)
+        run->accelerometer[axis] += turned[axis] * (1 + run->accelerometer_scale[axis]) +
+                                    run->accelerometer_bias[axis] * span + walk * gaussian(run);
+}
+
+static int32_t word(double value, double step, double unit)
+{
+    double counts = rint((step > 0 ? step * rint(value / step) : value) / unit);
+    return (int32_t)(counts > LIMIT ? LIMIT : counts < -LIMIT ? -LIMIT : counts);
+}
+
+/* Write range, azimuth, elevation and, for the radar, range rate. Returns whether the target is in view. */
+static int measure(const World *world, Run *run, int radar, int32_t *words)
+{
+    const Sensor *sensor = radar ? &world->radar : &world->docking_sensor;
+    double age = sensor->latency / world->step, state[6];
+    const double *newer = run->history[(run->newest + HISTORY - (int)age) % HISTORY];
+    const double *older = run->history[(run->newest + HISTORY - (int)age - 1) % HISTORY];
+    for (int i = 0; i < 6; i++) state[i] = newer[i] + (age - (int)age) * (older[i] - newer[i]);
+
+    double range = norm(state);
+    if (range <= sensor->min_range || range > sensor->max_range) return 0;
+    double rate = dot(state, state + 3) / range, elevation = asin(-state[2] / range);
+    double off_centre = radar ? fabs(elevation) : acos(-state[1] / range);
+    if (off_centre > sensor->field_of_view || fabs(rate) > LIMIT * 1e-6) return 0;
+
+    double spread = sensor->range_fraction * range;
+    double values[4] = {range, atan2(-state[0], -state[1]), elevation, rate};
+    double sigmas[4] = {radar ? fmax(sensor->range_noise, spread) : sensor->range_noise + spread, sensor->angle_noise,
+                        sensor->angle_noise, fmax(sensor->rate_noise, sensor->rate_fraction * fabs(rate))};
+    int channels = radar ? 4 : 3;
+    for (int i = 0; i < channels; i++)
+        values[i] += (radar ? run->radar_bias : run->docking_bias)[i] + sigmas[i] * gaussian(run);
+
+    const Trigger *outliers = in_effect(world, run, SENSOR_OUTLIERS, -1);
+    if (outliers && uniform(run) < outliers->fraction) { /* one channel is off by 10 to 1000 sigma */
+        int channel = (int)(uniform(run) * channels);
+        double size = fmax(sigmas[channel], 1e-3) * pow(10, 1 + 2 * uniform(run));
+        values[channel] += uniform(run) < 0.5 ? size : -size;
+    }
+    words[RANGE] = word(fabs(values[0]), sensor->range_step, 1e-3);
+    words[AZIMUTH] = word(values[1], sensor->angle_step, FULL_TURN / TURN);
+    words[ELEVATION] = word(values[2], sensor->angle_step, FULL_TURN / TURN);
+    if (radar) words[RANGE_RATE - RADAR] = word(values[3], sensor->rate_step, 1e-6);
+    return 1;
+}
+
+void read_sensors(const World *world, Run *run, int32_t *words)
+{
+    memset(words, 0, FRAME_WORDS * sizeof *words);
+    words[STEP] = run->step;
+    words[EXECUTED] = run->executed;
+    words[OPEN_STRING] = run->open_string;
+    words[MASS] = word(1 - run->propellant_used / world->mass, 0, 1.0 / ONE);
+    words[ORDER] = run->order;
+    for (int axis = 0; axis < 3; axis++)
+        words[ACCELEROMETER + axis] = (int32_t)(llrint(run->accelerometer[axis] * 1e6) & LIMIT);
+    words[FIX_PART] = -1;
+    if (run->fix_wanted >= 0 && run->fix_wanted == run->fix_event) {
+        words[FIX_PART] = 6 * run->fix_event + run->step % 6;
+        words[FIX_VALUE] = run->fix[run->step % 6];
+    }
+    if (world->target_radius == 0 || in_effect(world, run, SENSOR_DROPOUT, -1)) return;
+    if (measure(world, run, 1, words + RADAR)) words[VALID] |= RADAR_VALID;
+    if (measure(world, run, 0, words + DOCKING_SENSOR)) words[VALID] |= DOCKING_VALID;
+}

@@ -1,0 +1,43 @@
+/* Faults and uplinked orders: when they begin, and what they do to this step's frames. */
+#include <stddef.h>
+
+#include "models.h"
+
+/* The trigger of this kind that is in effect now, or NULL. A negative `which` matches any. */
+const Trigger *in_effect(const World *world, const Run *run, int happening, int which)
+{
+    for (const Trigger *each = run->triggers; each < run->triggers + run->trigger_count; each++)
+        if (each->happening == happening && (which < 0 || each->which == which) && each->began >= 0 &&
+            now(world, run) < each->began + each->duration - 1e-9)
+            return each;
+    return NULL;
+}
+
+/* The next time at which something is due to begin or end, or infinity. */
+double next_change(const World *world, const Run *run)
+{
+    double next = INFINITY;
+    for (const Trigger *each = run->triggers; each < run->triggers + run->trigger_count; each++) {
+        double time = each->began < 0 ? each->at : each->began + each->duration;
+        if (time > now(world, run)) next = fmin(next, time);
+    }
+    return next;
+}
+
+void update_triggers(const World *world, Run *run)
+{
+    run->restart = 0;
+    run->to_computer = run->from_computer = INTACT;
+    if (run->trigger_count == 0) return;
+    for (Trigger *each = run->triggers; each < run->triggers + run->trigger_count; each++) {
+        if (each->began >= 0 || (now(world, run) < each->at - 1e-9 && norm(run->local) > each->at_range)) continue;
+        each->began = now(world, run);
+        if (each->happening == COMPUTER_RESET) run->restart = 1;
+        if (each->happening == UPLINKED_ORDER) run->order = (run->order / ORDER_KINDS + 1) * ORDER_KINDS + each->which;
+    }
+    const Trigger *corruption = in_effect(world, run, LINK_CORRUPTION, -1);
+    if (corruption && uniform(run) < corruption->fraction) run->to_computer = CORRUPT;
+    if (corruption && uniform(run) < corruption->fraction) run->from_computer = CORRUPT;
+    if (in_effect(world, run, LINK_LOSS, -1) || in_effect(world, run, COMPUTER_RESET, -1))
+        run->to_computer = run->from_computer = LOST;
+}

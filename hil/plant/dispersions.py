@@ -1,0 +1,84 @@
+"""What differs from one run to the next: every constant error, drawn from the run's seed."""
+
+from typing import Any
+
+import numpy as np
+
+from ground.arrays import Array
+from ground.orbits.frames import from_local
+from ground.tables import Mission
+
+# The standard normal variates of a run, by what they disperse. Their order fixes what a seed means.
+SHAPES: dict[str, tuple[int, ...]] = {
+    "initial position": (3,),
+    "initial velocity": (3,),
+    "thrust": (13,),
+    "thruster pointing": (13, 3),
+    "mass": (1,),
+    "drag": (2,),
+    "accelerometer bias": (3,),
+    "accelerometer scale": (3,),
+    "accelerometer alignment": (3,),
+    "radar range bias": (1,),
+    "radar angle bias": (2,),
+    "radar rate bias": (1,),
+    "docking range bias": (1,),
+    "docking angle bias": (2,),
+}
+
+
+def stream(seed: int, purpose: str) -> np.random.Generator:
+    """Return the seed's own random stream for one purpose, so that no use disturbs another."""
+    return np.random.default_rng([seed, *purpose.encode()])
+
+
+def draw(seed: int) -> dict[str, Array]:
+    """Return the variates of the run with this seed."""
+    random = stream(seed, "dispersions")
+    return {name: random.standard_normal(shape) for name, shape in SHAPES.items()}
+
+
+def initial_sigmas(mission: Mission) -> tuple[float, float]:
+    """Return one sigma of the initial position (m) and velocity (m/s) on each axis."""
+    errors, (target, chaser) = mission.scenario.errors, mission.start.pair
+    position = errors.position
+    if position is None:
+        position = min(0.002 * float(np.linalg.norm((chaser - target)[:3])), 200.0)
+    return position, position / 1000 if errors.velocity is None else errors.velocity
+
+
+def disperse(run: Any, mission: Mission, seed: int) -> None:
+    """Fill in the drawn part of the C struct `run`."""
+    scenario = mission.scenario
+    vehicle, errors, meter = scenario.vehicle, scenario.errors, scenario.accelerometer
+    radar, docking, air = scenario.radar, scenario.docking_sensor, scenario.environment
+    drawn = {name: values * errors.enabled for name, values in draw(seed).items()}
+    run.random = stream(seed, "noise").integers(1, 2**64, 4, dtype=np.uint64).tolist()
+
+    position, velocity = initial_sigmas(mission)
+    error = np.r_[position * drawn["initial position"], velocity * drawn["initial velocity"]]
+    target = mission.start.pair[0]
+    run.target = target.tolist()
+    run.chaser = from_local(target, mission.start.local(scenario.body) + error, scenario.body).tolist()
+
+    nominal = np.r_[np.full(12, vehicle.thrust), vehicle.main_thrust]
+    run.thrust = (nominal * np.maximum(1 + errors.thrust * drawn["thrust"], 0)).tolist()
+    run.misalignment = (errors.pointing * drawn["thruster pointing"]).tolist()
+    dry = vehicle.mass - vehicle.usable_propellant
+    run.mass = vehicle.mass + max(vehicle.mass * errors.mass * drawn["mass"][0], -dry / 2)
+    drag = np.maximum(1 + errors.drag * drawn["drag"], 0)
+    run.target_drag = drag[0] * air.target_drag_area / air.target_mass * mission.has_target
+    run.chaser_drag_area = drag[1] * vehicle.drag_area
+
+    run.accelerometer_bias = (meter.bias * drawn["accelerometer bias"]).tolist()
+    run.accelerometer_scale = (meter.scale * drawn["accelerometer scale"]).tolist()
+    run.accelerometer_misalignment = (meter.alignment * drawn["accelerometer alignment"]).tolist()
+    run.radar_bias = [
+        *radar.range_bias * drawn["radar range bias"],
+        *radar.angle_bias * drawn["radar angle bias"],
+        *radar.rate_bias * drawn["radar rate bias"],
+    ]
+    run.docking_bias = [
+        *docking.range_bias * drawn["docking range bias"],
+        *docking.angle_bias * drawn["docking angle bias"],
+    ]

@@ -1,0 +1,111 @@
+"""A batch of runs of one mission, stepped together. One flight is a batch of one."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from flight.frame import FRAME_WORDS
+from ground.errors import InputError
+from ground.scenario.settings import Fault
+from ground.tables import Mission
+from ground.tables.safety import SAFE_TIME
+from hil.plant._native import ffi, lib
+from hil.plant.dispersions import disperse
+from hil.plant.tracking import tracking_fix
+from hil.plant.world import arm, build_world
+
+OUTCOMES = {
+    lib.DOCKED: "docked",
+    lib.HOLDING: "holding",
+    lib.RETREATED: "retreated",
+    lib.COLLISION: "collision",
+    lib.TIMEOUT: "timeout",
+}
+INTACT, LOST, CORRUPT = lib.INTACT, lib.LOST, lib.CORRUPT
+
+
+@dataclass(frozen=True)
+class Contact:
+    """How the vehicles touched: speeds in m/s along and across the docking axis, offset in m, time in s."""
+
+    closing_speed: float
+    lateral_speed: float
+    lateral_offset: float
+    time: float
+
+
+class Plant:
+    """Each step: `sense` fills `sensors`; the caller fills `commands` and `delivered`; `act` flies the step.
+
+    `runs[i]` is the C struct of run i (see c/plant.h). Its `to_computer`, `from_computer` and `restart` say what
+    the faults do to this step's frames. `faults` gives each run its own, in place of the scenario's.
+    """
+
+    def __init__(
+        self, mission: Mission, seeds: Sequence[int], faults: Sequence[Sequence[Fault]] | None = None
+    ) -> None:
+        if min(seeds) < 0:
+            raise InputError(f"A seed must not be negative; found {min(seeds)}.")
+        self.mission = mission
+        self.seeds = seeds
+        self.count = len(seeds)
+        self.world = build_world(mission)
+        self.runs: Any = ffi.new("Run[]", self.count)
+        for index, seed in enumerate(seeds):
+            disperse(self.runs[index], mission, seed)
+            arm(
+                self.runs[index],
+                mission.scenario.fault if faults is None else faults[index],
+                mission.scenario.order,
+            )
+        lib.plant_start(self.world, self.runs, self.count)
+        self.sensors = np.zeros((self.count, FRAME_WORDS), np.int32)
+        self.commands = np.zeros((self.count, FRAME_WORDS), np.int32)
+        self.delivered = np.zeros(self.count, np.uint8)
+        self._sensors = ffi.from_buffer("int32_t[]", self.sensors)
+        self._commands = ffi.from_buffer("int32_t[]", self.commands)
+        self._delivered = ffi.from_buffer("uint8_t[]", self.delivered)
+        self._fixes_wanted = ffi.new("int *")
+
+    def sense(self) -> None:
+        """Measure, and begin any fault or order that is due."""
+        lib.plant_sense(self.world, self.runs, self.count, self._sensors)
+
+    def act(self) -> int:
+        """Fly one step. Return how many runs are still flying."""
+        flying: int = lib.plant_act(
+            self.world, self.runs, self.count, self._commands, self._delivered, self._fixes_wanted
+        )
+        if self._fixes_wanted[0]:
+            self._uplink_fixes()
+        return flying
+
+    def time(self, index: int) -> float:
+        """Return a run's time in s."""
+        return float(self.runs[index].step / self.mission.scenario.guidance.rate)
+
+    def outcome(self, index: int) -> str | None:
+        """Return how a run ended, or None while it flies."""
+        return OUTCOMES.get(self.runs[index].outcome)
+
+    def contact(self, index: int) -> Contact | None:
+        """Return a run's contact, if it had one."""
+        run = self.runs[index]
+        if not run.touched:
+            return None
+        return Contact(run.closing_speed, run.lateral_speed, run.lateral_offset, run.contact_time)
+
+    def drift_clearance(self, index: int) -> float:
+        """Return how near (m) a run would come to the target in the next 24 hours, with no more thrust."""
+        return float(lib.plant_drift(self.world, self.runs + index, SAFE_TIME))
+
+    def _uplink_fixes(self) -> None:
+        for index, run in enumerate(self.runs):
+            if run.fix_wanted != run.fix_event and 0 <= run.fix_wanted < len(self.mission.events):
+                pair = np.array([list(run.target), list(run.chaser)])
+                run.fix = tracking_fix(
+                    self.mission, self.seeds[index], run.fix_wanted, self.time(index), pair
+                )
+                run.fix_event = run.fix_wanted

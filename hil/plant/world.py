@@ -1,0 +1,101 @@
+"""A scenario as the C plant takes it: the world all runs share, and each run's faults and orders."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, get_args
+
+from flight import frame
+from ground.orbits.atmosphere import density_profile
+from ground.scenario.settings import DockingSensor, Fault, FaultKind, Order, Radar, Thruster, Timed
+from ground.tables import Mission
+from hil.plant._native import ffi, lib
+
+_RESET_TIME = 2.0  # s a computer takes to come back
+_ORDERS = {"hold": frame.ORDER_HOLD, "resume": frame.ORDER_RESUME, "abort": frame.ORDER_ABORT}
+
+
+def timeout(mission: Mission) -> float:
+    """Return the time (s) at which the bench gives up: room for the mission, its orders, and starting over."""
+    scenario = mission.scenario
+    if scenario.mission.timeout is not None:
+        return scenario.mission.timeout
+    last_order = max((order.at or 0 for order in scenario.order), default=0)
+    faults = sum(min(fault.duration or 0, 3600) for fault in scenario.fault)
+    terminal = mission.expected_time - mission.arrival_time
+    return max(mission.expected_time, last_order) + faults + 2 * terminal + scenario.mission.hold_time + 1800
+
+
+def build_world(mission: Mission) -> Any:
+    """Return the C struct that every run of `mission` shares."""
+    scenario = mission.scenario
+    body, vehicle, docking, noisy = scenario.body, scenario.vehicle, scenario.docking, scenario.errors.enabled
+    altitudes, log_densities = density_profile(body)
+    longest_stop = max((hold.duration or 0 for hold in scenario.hold), default=0)
+    fields = {
+        "mu": body.mu,
+        "j2": body.j2,
+        "radius": body.radius,
+        "rotation_rate": body.rotation_rate,
+        "layers": len(altitudes) * scenario.environment.drag,
+        "altitudes": altitudes.tolist(),
+        "log_densities": log_densities.tolist(),
+        "step": 1 / scenario.guidance.rate,
+        "mass": vehicle.mass,
+        "propellant": vehicle.usable_propellant,
+        "exhaust_speed": vehicle.exhaust_speed,
+        "minimum_pulse": vehicle.minimum_pulse,
+        "valve_lag": vehicle.valve_lag,
+        "radar": _sensor(scenario.radar, noisy),
+        "docking_sensor": _sensor(scenario.docking_sensor, noisy),
+        "accelerometer_noise": scenario.accelerometer.noise * noisy,
+        **docking.model_dump(exclude={"final_approach", "target_radius"}),
+        "target_radius": docking.target_radius * mission.has_target,
+        "keep_out": scenario.safety.keep_out,
+        "hold_time": scenario.mission.hold_time + longest_stop,
+        "timeout": timeout(mission),
+    }
+    return ffi.new("World *", fields)
+
+
+def _sensor(sensor: Radar | DockingSensor, noisy: bool) -> dict[str, float]:
+    errors = {
+        "range_noise": sensor.range_noise,
+        "range_fraction": sensor.range_noise_fraction,
+        "angle_noise": sensor.angle_noise,
+        "range_step": sensor.range_step,
+        "angle_step": sensor.angle_step,
+    }
+    limits = {"latency": sensor.latency, "max_range": sensor.max_range, "field_of_view": sensor.field_of_view}
+    if isinstance(sensor, Radar):
+        errors |= {
+            "rate_noise": sensor.rate_noise,
+            "rate_fraction": sensor.rate_noise_fraction,
+            "rate_step": sensor.rate_step,
+        }
+        limits["min_range"] = sensor.min_range
+    return limits | errors if noisy else limits
+
+
+def arm(run: Any, faults: Sequence[Fault], orders: Sequence[Order]) -> None:
+    """Give the C struct `run` its faults and orders."""
+    triggers = [_fault(fault) for fault in faults]
+    triggers += [_trigger(order, happening=lib.UPLINKED_ORDER, which=_ORDERS[order.kind]) for order in orders]
+    run.trigger_count = len(triggers)
+    run.triggers = triggers
+
+
+def _fault(fault: Fault) -> dict[str, float]:
+    thruster = get_args(Thruster).index(fault.thruster) + 6 * (fault.string == "B")
+    return _trigger(
+        fault,
+        happening=get_args(FaultKind).index(fault.kind),  # enum Happening lists them in the same order
+        which=lib.MAIN_ENGINE if fault.thruster == "main" else thruster,
+        duration=fault.duration or (_RESET_TIME if fault.kind == "computer-reset" else math.inf),
+        fraction=fault.fraction,
+    )
+
+
+def _trigger(timed: Timed, **fields: float) -> dict[str, float]:
+    if timed.at_range is None:
+        return {"at": timed.at or 0.0, "at_range": -1.0, "began": -1.0, **fields}
+    return {"at": math.inf, "at_range": timed.at_range, "began": -1.0, **fields}

@@ -1,0 +1,192 @@
+"""The charts of one flight."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import Circle, Rectangle
+from numpy.typing import ArrayLike
+
+from flight import frame
+from flight import modes as mode_numbers
+from ground.tables.terminal import FINAL_TIME
+from ground.tables.words import STATE_UNITS
+from hil.records.log import ANSWERED, FlightLog
+from hil.telemetry import MODE_NAMES
+
+_MOST_POINTS = 6000
+_ROWS_AT_ONCE = 65536
+_FLOWN, _PLANNED, _LIMIT, _ALLOWED = "#1f5fa8", "#8a94a3", "#c0392b", "#d8efdd"
+
+
+class Track:
+    """A log thinned for drawing: a few thousand rows, among them every change of mode."""
+
+    def __init__(self, log: FlightLog) -> None:
+        self.header, self.result = log.header, log.result
+        count = len(log.records)
+        kept = [np.arange(0, count, count // _MOST_POINTS + 1), np.array([count - 1])]
+        for start in range(0, count, _ROWS_AT_ONCE):
+            rows = slice(max(start - 1, 0), start + _ROWS_AT_ONCE)
+            answered = np.flatnonzero(log.records["flags"][rows] & ANSWERED)
+            changes = np.flatnonzero(np.diff(log.commands(rows)[answered, frame.MODE]))
+            kept.append(rows.start + answered[np.r_[changes, changes + 1]])
+        thinned = FlightLog(log.header, log.table, log.records[np.unique(np.concatenate(kept))], None)
+        records, commands = thinned.records, thinned.commands()
+        seconds = records["step"] / log.header["rate"]
+        self.time_unit, self.seconds_per_unit = ("h", 3600) if seconds[-1] > 6 * 3600 else ("min", 60)
+        self.time = seconds / self.seconds_per_unit
+        self.state, self.dv_used = records["state"], records["dv_used"]
+        self.range = np.linalg.norm(self.state[:, :3], axis=1)
+        self.mode = np.where(records["flags"] & ANSWERED, commands[:, frame.MODE], -1)
+        known = (self.mode >= 0) & (commands[:, frame.FILTER_ROW] >= 0)
+        estimate = commands[:, frame.ESTIMATE : frame.ESTIMATE + 6] * STATE_UNITS
+        self.error = np.where(known[:, None], estimate - self.state, np.nan)
+
+    def time_axis(self, axes: Axes) -> None:
+        """Label `axes` with the time from the start."""
+        axes.set_xlabel(f"time ({self.time_unit})")
+
+
+def _figure(columns: int, height: float = 3.4) -> tuple[Figure, list[Axes]]:
+    figure = Figure(figsize=(9.6, height), layout="constrained")
+    panels = list(figure.subplots(1, columns, squeeze=False)[0])
+    for axes in panels:
+        axes.grid(alpha=0.25)
+    return figure, panels
+
+
+def trajectory(track: Track) -> Figure:
+    """The path in and out of the orbit plane, and near the target."""
+    has_target = track.header["has_target"]
+    figure, panels = _figure(3 if has_target else 2)
+    reference = np.array(track.header["reference"]).reshape(-1, 3)
+    unit, size = ("km", 1e3) if track.range.max() > 2e3 else ("m", 1.0)
+    begins = np.flatnonzero(np.diff(track.mode, prepend=-1))
+    for axes, axis, name in zip(panels, (0, 2), ("radial x", "out of plane z"), strict=False):
+        if reference.size:
+            axes.plot(
+                reference[:, 1] / size, reference[:, axis] / size, "--", color=_PLANNED, label="reference"
+            )
+        axes.plot(track.state[:, 1] / size, track.state[:, axis] / size, color=_FLOWN, lw=1.2, label="flown")
+        for mode, marker, color in (
+            (mode_numbers.BURN, "^", _LIMIT),
+            (mode_numbers.MIDCOURSE, "o", "#e08a1e"),
+        ):
+            if (at := track.state[begins[track.mode[begins] == mode]] / size).size:
+                axes.plot(at[:, 1], at[:, axis], marker, color=color, ms=5, label=MODE_NAMES[mode])
+        axes.plot(0, 0, "ks", ms=4, label="target" if has_target else "final place")
+        axes.set(xlabel=f"along-track y ({unit})", ylabel=f"{name} ({unit})")
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=5, frameon=False)
+    if has_target:
+        _near_target(panels[2], track)
+    return figure
+
+
+def _near_target(axes: Axes, track: Track) -> None:
+    docking, keep_out = track.header["docking"], track.header["keep_out"]
+    reach = min(3 * keep_out, 1.2 * track.range.max() + docking["target_length"])
+    axes.add_patch(Circle((0, 0), keep_out, fill=False, color=_LIMIT, ls=":"))
+    axes.annotate("keep-out", (0, keep_out), ha="center", va="bottom", color=_LIMIT, fontsize=8)
+    radius = docking["target_radius"]
+    axes.add_patch(Rectangle((0, -radius), docking["target_length"], 2 * radius, color="k"))
+    axes.plot(track.state[:, 1], track.state[:, 0], color=_FLOWN, lw=1.2)
+    axes.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
+    axes.set(xlabel="along-track y (m)", ylabel="radial x (m)")
+
+
+def braking(track: Track) -> Figure:
+    """Closing speed against range, with the planned profile and its gates."""
+    figure, (axes,) = _figure(1)
+    draw_braking(axes, track)
+    return figure
+
+
+def draw_braking(axes: Axes, track: Track) -> None:
+    """Draw the chart of `braking` on `axes`."""
+    docking = track.header["docking"]
+    low, high, entry = docking["min_closing_speed"], docking["max_closing_speed"], docking["final_approach"]
+    closing = -(track.state[:, :3] * track.state[:, 3:]).sum(axis=1) / track.range
+    shown = (closing > 0.01) & (track.range > 0.3)
+    homing = track.range[track.mode >= mode_numbers.ACQUIRE]
+    profile = np.array(track.header["braking_profile"])
+    profile = profile[profile[:, 0] + entry <= homing.max(initial=0)]
+    final = np.geomspace(0.3, entry, 50)
+    planned = np.r_[np.maximum(final / FINAL_TIME, (low + high) / 2), profile[:, 1]]
+    axes.axhspan(low, high, color=_ALLOWED, label="contact limits")
+    axes.plot(np.r_[final, profile[:, 0] + entry], planned, color=_PLANNED, lw=4, alpha=0.5, label="planned")
+    steps = np.flatnonzero(np.diff(profile[:, 1]))
+    if track.header["braking"] in ("multi-step", "single") and steps.size:
+        axes.plot(profile[steps + 1, 0] + entry, profile[steps + 1, 1], "v", color=_LIMIT, label="gates")
+    axes.plot(np.where(shown, track.range, np.nan), closing.clip(0.01), color=_FLOWN, lw=1.1, label="flown")
+    axes.set(xscale="log", yscale="log", xlabel="range (m)", ylabel="closing speed (m/s)")
+    axes.invert_xaxis()
+    axes.legend(loc="lower left", fontsize=8)
+
+
+def navigation(track: Track) -> Figure:
+    """The size of the estimate's error."""
+    figure, panels = _figure(2)
+    for axes, part, label in zip(panels, (0, 3), ("position error (m)", "velocity error (m/s)"), strict=True):
+        size = np.linalg.norm(track.error[:, part : part + 3], axis=1)
+        axes.plot(track.time, size.clip(1e-5), color=_FLOWN, lw=0.8)
+        axes.set(ylabel=label, yscale="log" if np.isfinite(size).any() else "linear")
+        track.time_axis(axes)
+    return figure
+
+
+def fuel(track: Track) -> Figure:
+    """Fuel against time, and by mode."""
+    figure, (history, shares) = _figure(2, 3.0)
+    history.plot(track.time, track.dv_used, color=_FLOWN, label="used")
+    if track.result is not None:
+        history.axhline(track.result["dv_planned"], color=_PLANNED, ls="--", label="planned burns")
+    history.set_ylabel("speed change (m/s)")
+    history.legend(fontsize=8)
+    track.time_axis(history)
+    latest = np.maximum.accumulate(np.where(track.mode >= 0, np.arange(track.mode.size), 0))
+    spent = np.bincount(track.mode[latest][:-1].clip(0), np.diff(track.dv_used))
+    used = np.flatnonzero(spent > 5e-3)[::-1]
+    shares.bar_label(shares.barh([MODE_NAMES[mode] for mode in used], spent[used], color=_FLOWN), fmt=" %.2f")
+    shares.set_xlabel("speed change (m/s)")
+    shares.margins(x=0.18)
+    return figure
+
+
+def modes(track: Track) -> Figure:
+    """The mode against time."""
+    figure, (axes,) = _figure(1, 2.6)
+    answered = track.mode >= 0
+    seen, level = np.unique(track.mode[answered], return_inverse=True)
+    axes.step(track.time[answered], level, where="post", color=_FLOWN)
+    axes.set_yticks(range(seen.size), [MODE_NAMES[mode] for mode in seen])
+    for index, alarm in enumerate(track.result["alarms"] if track.result else ()):
+        time = alarm["time"] / track.seconds_per_unit
+        axes.axvline(time, color=_LIMIT, lw=0.8)
+        place = (time, 0.05 + 0.1 * index)
+        axes.annotate(
+            f"alarm {alarm['number']} ", place, xycoords=("data", "axes fraction"), ha="right", color=_LIMIT
+        )
+    track.time_axis(axes)
+    return figure
+
+
+def contact(track: Track) -> Figure:
+    """The contact against the docking limits."""
+    assert track.result is not None
+    return contact_scatter(track.header["docking"], track.result["contact"])
+
+
+def contact_scatter(limits: Mapping[str, Any], contacts: Mapping[str, ArrayLike]) -> Figure:
+    """One contact or many, against the `[docking]` limits."""
+    figure, panels = _figure(2, 3.0)
+    low, high = limits["min_closing_speed"], limits["max_closing_speed"]
+    size = 7 if np.size(contacts["closing_speed"]) < 20 else 1.5
+    for axes, name, unit in zip(panels, ("lateral_offset", "lateral_speed"), ("m", "m/s"), strict=True):
+        axes.add_patch(Rectangle((low, 0), high - low, limits[f"max_{name}"], color=_ALLOWED))
+        axes.plot(contacts["closing_speed"], contacts[name], "o", color=_FLOWN, ms=size)
+        axes.margins(0.2)
+        axes.set(xlabel="closing speed (m/s)", ylabel=f"{name.replace('_', ' ')} ({unit})", ylim=(0, None))
+    return figure

@@ -1,0 +1,56 @@
+"""What a log says of its mission: enough to draw the report, and to fly it again."""
+
+from dataclasses import asdict
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ground.tables import Mission
+from hil.records.log import ANSWERED, LOG_VERSION, FlightLog
+from hil.result import CommandDigest
+
+
+def log_header(mission: Mission, seed: int, computer: str) -> dict[str, Any]:
+    """Return the header of a new log."""
+    scenario = mission.scenario
+    distances = np.geomspace(5, 2e4, 240)
+    times = np.linspace(0, mission.arrival_time, 200 if mission.events else 0)
+    return {
+        "softdock": version("softdock"),
+        "name": Path(scenario.name).name,
+        "scenario": scenario.text,
+        "overrides": scenario.overrides,
+        "seed": seed,
+        "computer": computer,
+        "rate": scenario.guidance.rate,
+        "epoch": scenario.epoch and str(scenario.epoch),
+        "body": asdict(scenario.body),
+        "has_target": mission.has_target,
+        "docking": scenario.docking.model_dump(),
+        "keep_out": scenario.safety.keep_out,
+        "steering": scenario.guidance.steering,
+        "braking": scenario.guidance.braking,
+        "reference": mission.reference_states(times)[:, :3].round(2).tolist() if times.size else [],
+        "braking_profile": np.c_[distances, mission.terminal.speed_at(distances)].round(4).tolist(),
+    }
+
+
+def describe_log(log: FlightLog) -> dict[str, Any]:
+    """Return what `softdock inspect --json` prints of a log."""
+    digest = CommandDigest()
+    for flags, reply in zip(log.records["flags"], log.records["reply"], strict=True):
+        if flags & ANSWERED:
+            digest.add(reply.tobytes())
+    return {
+        "format": "log",
+        "version": LOG_VERSION,
+        **{key: log.header[key] for key in ("name", "seed", "computer", "rate", "scenario", "overrides")},
+        "table_checksum": log.table[-3:].hex(),
+        "steps": len(log.records),
+        "duration": float(log.records["step"][-1] / log.header["rate"]) if len(log.records) else 0.0,
+        "complete": log.result is not None,
+        "command_digest": str(digest),
+        "result": log.result,
+    }

@@ -1,0 +1,159 @@
+"""The flight log: a header, one fixed-size record a frame, and an ending. docs/formats.md has the layout.
+
+Each part carries its own checksum, so a log cut short, or damaged part-way, opens up to that point.
+"""
+
+import base64
+import json
+import os
+import struct
+import warnings
+import zlib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+from numpy.typing import NDArray
+
+from flight.frame import FRAME_BYTES, FRAME_WORDS, WORDS_AT
+from ground.errors import InputError, SoftdockWarning
+
+LOG_MAGIC = b"SDLG"
+LOG_VERSION = 1
+RESTARTED, ANSWERED, DELIVERED = 1, 2, 4
+
+RECORD = np.dtype(
+    [
+        ("tag", "S1"),
+        ("flags", "u1"),
+        ("sent_count", "<u2"),
+        ("step", "<i4"),
+        ("state", "<f8", 6),
+        ("target", "<f8", 6),
+        ("dv", "<f8", 3),
+        ("dv_used", "<f8"),
+        ("mass", "<f8"),
+        ("sent", "u1", 94),
+        ("reply", "u1", FRAME_BYTES),
+        ("check", "<u4"),
+    ]
+)
+_PACKER = struct.Struct(f"<cBHi17d94s{FRAME_BYTES}s")
+_STEP_TAG, _HEADER_TAG, _ENDING_TAG = b"S", b"H", b"E"
+_LONGEST_NOTE = 1 << 24
+
+
+@dataclass(frozen=True, eq=False)
+class FlightLog:
+    """A flight as recorded.
+
+    `header` describes the mission and `table` is what the computer flew. `records` is a NumPy structured array with
+    a row a frame; its fields are in docs/formats.md. `result` is the flight's JSON result, or None if the log was
+    cut short.
+    """
+
+    header: dict[str, Any]
+    table: bytes = field(repr=False)
+    records: NDArray[Any] = field(repr=False)
+    result: dict[str, Any] | None
+
+    def commands(self, rows: slice = slice(None)) -> NDArray[np.int32]:
+        """Return the words of the answers to those rows, as n×18; all zero where there was none."""
+        words = np.ascontiguousarray(self.records["reply"][rows, WORDS_AT : WORDS_AT + 4 * FRAME_WORDS])
+        return words.view("<i4")
+
+
+class LogWriter:
+    """Streams to `path` + ".part", which becomes `path` on `close`, however the flight ended."""
+
+    def __init__(self, path: Path, header: Mapping[str, Any], table: bytes) -> None:
+        self._path = path
+        self._draft = path.with_name(path.name + ".part")
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            self._file = self._draft.open("wb")
+        except OSError as error:
+            raise InputError(f"Cannot write {path}: {error.strerror}.") from None
+        self._write(LOG_MAGIC + struct.pack("<I", LOG_VERSION))
+        self._note(_HEADER_TAG, {**header, "table": base64.b64encode(table).decode()})
+
+    def record(self, flags: int, step: int, truth: list[float], sent: bytes, reply: bytes) -> None:
+        """Add one frame. `truth` is the 17 floats from `state` to `mass`."""
+        packed = _PACKER.pack(_STEP_TAG, flags, len(sent), step, *truth, sent, reply)
+        self._write(packed + struct.pack("<I", zlib.crc32(packed)))
+
+    def end(self, result: Mapping[str, Any]) -> None:
+        """Mark the log complete."""
+        self._note(_ENDING_TAG, result)
+
+    def close(self) -> None:
+        """Put the log in its place."""
+        try:
+            self._file.close()
+            self._draft.replace(self._path)
+        except OSError as error:
+            raise InputError(
+                f"Cannot write {self._path}: {error.strerror}; {self._draft} has the log."
+            ) from None
+
+    def _note(self, tag: bytes, content: Mapping[str, Any]) -> None:
+        text = json.dumps(content, default=str).encode()
+        self._write(tag + struct.pack("<II", len(text), zlib.crc32(text)) + text)
+
+    def _write(self, data: bytes) -> None:
+        try:
+            self._file.write(data)
+        except OSError as error:
+            raise InputError(f"Cannot write {self._path}: {error.strerror}.") from None
+
+
+def read_log(path: str | os.PathLike[str]) -> FlightLog:
+    """Open a flight log without loading its records. One that is cut short or damaged opens with a warning."""
+    try:
+        with open(path, "rb") as file:
+            header = _read_header(file, str(path))
+            start, count = file.tell(), 0
+            while _is_record(file.read(RECORD.itemsize)):
+                count += 1
+            file.seek(start + count * RECORD.itemsize)
+            result = _read_note(file, _ENDING_TAG)
+        records = np.memmap(path, RECORD, "r", start, count) if count else np.zeros(0, RECORD)
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
+    if result is None:
+        message = f"{path} is cut short or damaged; its first {count} steps are whole."
+        warnings.warn(message, SoftdockWarning, stacklevel=2)
+    return FlightLog(header, base64.b64decode(header.pop("table")), records, result)
+
+
+def _read_header(file: BinaryIO, name: str) -> dict[str, Any]:
+    opening = file.read(8)
+    if opening[:4] != LOG_MAGIC or len(opening) < 8:
+        raise InputError(f"{name} is not a softdock flight log; `softdock fly --out DIR` writes one.")
+    if (version := int.from_bytes(opening[4:], "little")) != LOG_VERSION:
+        raise InputError(
+            f"{name} is a log of format {version}, and this softdock reads format {LOG_VERSION}."
+        )
+    header = _read_note(file, _HEADER_TAG)
+    if header is None:
+        raise InputError(f"{name} is cut short or damaged within its header, before the first step.")
+    return header
+
+
+def _is_record(data: bytes) -> bool:
+    whole = len(data) == RECORD.itemsize and data[:1] == _STEP_TAG
+    return whole and zlib.crc32(data[:-4]) == int.from_bytes(data[-4:], "little")
+
+
+def _read_note(file: BinaryIO, tag: bytes) -> dict[str, Any] | None:
+    opening = file.read(9)
+    if len(opening) < 9 or opening[:1] != tag:
+        return None
+    length, check = struct.unpack("<II", opening[1:])
+    text = file.read(min(length, _LONGEST_NOTE))
+    if len(text) != length or not text or zlib.crc32(text) != check:
+        return None
+    note: dict[str, Any] = json.loads(text)
+    return note

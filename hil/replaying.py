@@ -1,0 +1,76 @@
+"""Feeds a log's sensor frames to a flight computer again, and compares its answers with the recorded ones."""
+
+import os
+import struct
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from flight import frame
+from hil.links.connection import ComputerReport, Connection, open_link
+from hil.links.link import Link
+from hil.records.log import ANSWERED, RESTARTED, FlightLog, read_log
+from hil.result import CommandDigest
+
+_WORD_NAMES = (
+    *("step", "thrust x", "thrust y", "thrust z", "main", "string", "sleep", "fix wanted", "mode", "alarms"),
+    *(f"estimate {name}" for name in ("x", "y", "z", "vx", "vy", "vz")),
+    "filter row",
+)
+
+
+@dataclass(frozen=True)
+class Difference:
+    """The first `word` that differs, at `step` and `time` (s). None stands for no answer at all."""
+
+    step: int
+    time: float
+    word: str
+    recorded: int | None
+    replayed: int | None
+
+
+@dataclass(frozen=True)
+class ReplayResult:
+    """`steps` were replayed, up to and including the first `difference`. `complete` is False for a cut log."""
+
+    identical: bool
+    steps: int
+    complete: bool
+    difference: Difference | None
+    command_digest: str
+    computer: ComputerReport
+
+    def to_json(self) -> dict[str, Any]:
+        """Return what `softdock replay --json` prints."""
+        return asdict(self)
+
+
+def replay(log: FlightLog | str | os.PathLike[str], *, on: str | Link = "micropython") -> ReplayResult:
+    """Replay a log on the computer that `on` names, as for `fly`. Every word but the step time must match."""
+    log = log if isinstance(log, FlightLog) else read_log(log)
+    digest, difference, steps = CommandDigest(), None, 0
+    with Connection(open_link(on, log.table) if isinstance(on, str) else on, log.table) as connection:
+        for record in log.records:
+            if record["flags"] & RESTARTED:
+                connection.restart()
+            sent = record["sent"][: record["sent_count"]].tobytes()
+            reply = connection.exchange(sent) if sent else None
+            if reply is not None:
+                digest.add(reply)
+            steps += 1
+            recorded = record["reply"].tobytes() if record["flags"] & ANSWERED else None
+            if (old := _words(recorded)) != (new := _words(reply)):
+                word = next(index for index in range(len(old)) if old[index] != new[index])
+                step = int(record["step"])
+                difference = Difference(
+                    step, step / log.header["rate"], _WORD_NAMES[word], old[word], new[word]
+                )
+                break
+        computer = connection.report()
+    return ReplayResult(difference is None, steps, log.result is not None, difference, str(digest), computer)
+
+
+def _words(reply: bytes | None) -> tuple[int | None, ...]:
+    if reply is None:
+        return (None,) * frame.STEP_TIME
+    return struct.unpack_from(f"<{frame.STEP_TIME}i", reply, frame.WORDS_AT)

@@ -1,0 +1,77 @@
+"""A flight's JSON result in sentences, for the terminal and the report alike."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+
+def clock(seconds: float) -> str:
+    """Return a time from the start as h:mm:ss."""
+    minutes, rest = divmod(round(seconds), 60)
+    return f"{minutes // 60}:{minutes % 60:02d}:{rest:02d}"
+
+
+def length(metres: float) -> str:
+    """Return a distance in the unit that suits it."""
+    return f"{metres / 1e3:,.1f} km" if abs(metres) >= 2e3 else f"{metres:.1f} m"
+
+
+def headline(result: Mapping[str, Any]) -> str:
+    """Return the verdict in a sentence or two."""
+    contact, when = result["contact"], clock(result["duration"])
+    distance = length(math.hypot(*result["final_state"][:3]))
+    if contact is not None:
+        text = (
+            f"{'Docked' if result['outcome'] == 'docked' else 'Collision'} at {when}: closing "
+            f"{contact['closing_speed']:.3f} m/s, lateral speed {contact['lateral_speed']:.3f} m/s, "
+            f"lateral offset {contact['lateral_offset']:.3f} m."
+        )
+    elif result["outcome"] == "collision":
+        text = f"Collision with the surface at {when}."
+    elif result["final_orbit"] is not None and result["outcome"] == "holding":
+        text = f"On the final orbit at {when}, {distance} from the planned place."
+    elif result["outcome"] == "holding":
+        text = f"Holding {distance} from the target at {when}."
+    elif result["outcome"] == "retreated":
+        text = f"Retreated at {when}; the drift stays {length(result['drift_clearance'])} away for 24 hours."
+    else:
+        text = f"Timed out at {when}, {distance} from the target."
+    return (
+        text
+        if result["outcome"] == result["expected"]
+        else f"{text} The scenario expects: {result['expected']}."
+    )
+
+
+def computer_line(computer: Mapping[str, Any]) -> str:
+    """Return what a flight computer said of itself."""
+    if computer["bytes_allocated"] is None:
+        return str(computer["link"])
+    overruns = f", {computer['overruns']} overruns" if computer["overruns"] else ""
+    return (
+        f"{computer['link']}: {computer['word_bits']}-bit, heap {'' if computer['heap_locked'] else 'NOT '}locked, "
+        f"{computer['bytes_allocated']} bytes allocated in flight, {computer['heap_used'] / 1024:.1f} KiB in use, "
+        f"worst step {computer['worst_step'] * 1e3:.2f} ms{overruns}"
+    )
+
+
+def facts(result: Mapping[str, Any]) -> list[tuple[str, str]]:
+    """Return the rest of the result, as labelled lines."""
+    lines = [
+        ("Fuel", f"{result['dv_used']:.2f} m/s used; the planned burns are {result['dv_planned']:.2f} m/s")
+    ]
+    if orbit := result["final_orbit"]:
+        lines.append(
+            ("Orbit", f"a {length(orbit['a'])}, e {orbit['e']:.5f}, i {math.degrees(orbit['i']):.3f} deg")
+        )
+        if "alignment_delay" in orbit:
+            lines.append(("Alignment", f"{orbit['alignment_delay']:+.1f} s from the planned time"))
+    lines += [
+        ("Computer", computer_line(result["computer"])),
+        ("Steps", f"{result['steps']}, with seed {result['seed']}"),
+        ("Digest", result["command_digest"]),
+    ]
+    return lines + [
+        (f"Alarm {alarm['number']}", f"at {clock(alarm['time'])}: {alarm['text']}")
+        for alarm in result["alarms"]
+    ]

@@ -1,0 +1,87 @@
+"""How a flight ended."""
+
+import hashlib
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from flight import frame
+from ground.tables import Mission
+from hil.links.connection import ComputerReport
+from hil.plant.plant import Contact
+
+
+@dataclass(frozen=True)
+class Alarm:
+    """An alarm's `number`, the `time` (s) it was first raised, and its meaning."""
+
+    number: int
+    time: float
+    text: str
+
+
+@dataclass(frozen=True)
+class FlightResult:
+    """One closed-loop flight, in SI units.
+
+    `outcome` is "docked", "holding", "retreated", "collision" or "timeout", and `expected` the one the scenario
+    intends. `dv_used` counts every thruster; `dv_planned` is the impulsive plan, without homing. `steps` counts
+    frames, so a sleep is one. `final_state` is the chaser's in the local frame. `drift_clearance` is how near it
+    would come to the target in the 24 hours after a retreat. `final_orbit` is set when there is no target to dock with.
+    """
+
+    outcome: str
+    expected: str
+    contact: Contact | None
+    dv_used: float
+    dv_planned: float
+    steps: int
+    duration: float
+    seed: int
+    command_digest: str
+    computer: ComputerReport
+    alarms: tuple[Alarm, ...]
+    final_state: tuple[float, ...]
+    drift_clearance: float | None
+    final_orbit: dict[str, float] | None
+
+    @property
+    def as_intended(self) -> bool:
+        """Whether the flight ended as the scenario meant it to."""
+        return self.outcome == self.expected
+
+    def to_json(self) -> dict[str, Any]:
+        """Return what `softdock fly --json` prints."""
+        return asdict(self)
+
+
+def expected_outcome(mission: Mission) -> str:
+    """Return the ending the scenario states, or else the one its orders and hold points lead to."""
+    scenario = mission.scenario
+    kinds = [order.kind for order in scenario.order]
+    waits = kinds.count("hold") + sum(hold.duration is None for hold in scenario.hold)
+    if scenario.mission.expect is not None:
+        return scenario.mission.expect
+    if not mission.has_target:
+        return "holding"
+    if "abort" in kinds:
+        return "retreated"
+    return "holding" if waits > kinds.count("resume") else "docked"
+
+
+def acting_part(reply: bytes) -> bytes:
+    """Return the words of a COMMANDS frame that act on the vehicle: its step, thrust, string, sleep and request."""
+    return reply[frame.WORDS_AT : frame.WORDS_AT + 4 * frame.MODE]
+
+
+class CommandDigest:
+    """The SHA-256 of every thruster command of a flight."""
+
+    def __init__(self) -> None:
+        self._hash = hashlib.sha256()
+
+    def add(self, reply: bytes) -> None:
+        """Take in one COMMANDS frame."""
+        self._hash.update(acting_part(reply))
+
+    def __str__(self) -> str:
+        return self._hash.hexdigest()
