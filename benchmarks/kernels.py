@@ -68,7 +68,7 @@ def relative_error(ours: Array, theirs: Array) -> float:
     return float((error / size).max())
 
 
-def lambert_disagreement(ours: tuple[Array, Array, Array], theirs: list[Any]) -> float:
+def lambert_disagreement(ours: tuple[Array, Array, np.typing.NDArray[np.bool_]], theirs: list[Any]) -> float:
     """Compare every arc. It is infinite if the two differ on how many there are."""
     solved = ours[2][:PEER_ROWS].reshape(PEER_ROWS, -1)
     if solved.sum(axis=1).tolist() != [len(problem.v0) for problem in theirs]:

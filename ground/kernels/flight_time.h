@@ -22,9 +22,10 @@ typedef struct {
 /* (asin s - s) / s^3 from s^2, for |s^2| up to 0.05. */
 INLINE real arcsine_series(real sine_squared)
 {
-    static const double TERMS[] = {1 / 6.,           3 / 40.,           5 / 112.,           35 / 1152.,
-                                     63 / 2816.,       231 / 13312.,      143 / 10240.,       6435 / 557056.,
-                                     12155 / 1245184., 46189 / 5505024.,  88179 / 12058624.,  676039 / 104857600.};
+    static const double TERMS[] = {1 / 6.,           3 / 40.,           5 / 112.,
+                                   35 / 1152.,       63 / 2816.,        231 / 13312.,
+                                   143 / 10240.,     6435 / 557056.,    12155 / 1245184.,
+                                   46189 / 5505024., 88179 / 12058624., 676039 / 104857600.};
     return polynomial(TERMS, 12, sine_squared);
 }
 
@@ -36,7 +37,8 @@ INLINE real angle_of(real cosine, real sine)
     real across = least(absolute(cosine), sine), along = most(absolute(cosine), sine);
     mask upper = across > 0.3827;
     real rest = choose(upper, across * COS_3 - along * SIN_3, across * COS_1 - along * SIN_1);
-    real angle = choose(upper, all(3 * PI / 16), all(PI / 16)) + rest + rest * rest * rest * arcsine_series(rest * rest);
+    real angle = choose(upper, all(3 * PI / 16), all(PI / 16)) + rest +
+                 rest * rest * rest * arcsine_series(rest * rest);
     angle = choose(sine > absolute(cosine), PI / 2 - angle, angle);
     return choose(cosine < 0.0, PI - angle, angle);
 }

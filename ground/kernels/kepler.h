@@ -17,11 +17,12 @@ typedef struct {
 /* Stumpff's series on a quartered argument, then the double-angle formulas back up. */
 INLINE universal universal_functions(real alpha, real chi)
 {
-    static const double C4[] = {1 / 24.,        -1 / 720.,         1 / 40320.,          -1 / 3628800.,
-                                1 / 479001600., -1 / 87178291200., 1 / 20922789888000., -1 / 6402373705728000.};
-    static const double C5[] = {1 / 120.,         -1 / 5040.,          1 / 362880.,
-                                -1 / 39916800.,   1 / 6227020800.,     -1 / 1307674368000.,
-                                1 / 355687428096000., -1 / 121645100408832000.};
+    static const double C4[] = {
+        1 / 24.,        -1 / 720.,         1 / 40320.,          -1 / 3628800.,
+        1 / 479001600., -1 / 87178291200., 1 / 20922789888000., -1 / 6402373705728000.};
+    static const double C5[] = {
+        1 / 120.,        -1 / 5040.,          1 / 362880.,          -1 / 39916800.,
+        1 / 6227020800., -1 / 1307674368000., 1 / 355687428096000., -1 / 121645100408832000.};
     real whole = alpha * chi * chi, z = whole;
     mask quartered[QUARTERINGS];
     int depth = 0;
@@ -55,7 +56,8 @@ INLINE real guess_anomaly(real alpha, real sigma, real time, real *bound)
         real e_squared = 1.0 - alpha * most(2.0 - alpha - sigma * sigma, all(0));
         real far = root(e_sinh * e_sinh + e_squared) + absolute(e_sinh);
         real near = 1.0 - alpha + absolute(sigma) * speed;
-        real growth = choose(e_sinh < 0.0, e_squared / far, far) / choose(sigma < 0.0, e_squared / near, near);
+        real growth =
+            choose(e_sinh < 0.0, e_squared / far, far) / choose(sigma < 0.0, e_squared / near, near);
         chi = choose((alpha < 0.0) & (growth > 2.0), 0.693 * rough_log2(growth) / speed, chi);
         *bound = choose(alpha < 0.0, least(*bound, 1.4 * rough_log2(2.0 * mean + 8.0) / speed), *bound);
     }
@@ -142,8 +144,10 @@ INLINE mask store_transition(double *matrices, rows at, const conic_arc *arc, re
     real inverse = 1.0 / arc->radius, square = inverse * inverse, cube = square * inverse;
     real u2 = arc->one_minus_f, c = arc->c, f_rate = arc->f_rate;
 
-    real sum = store_block(matrices, at, all(1), scaled(arc->radius, dv), dv, blend(u2, r, c, v), r0, 1.0 - u2);
-    sum += store_block(matrices + 3, at, time_unit, blend(u2, arc->dr, c, v), v0, scaled(-u2, dv), r0, arc->g);
+    real sum =
+        store_block(matrices, at, all(1), scaled(arc->radius, dv), dv, blend(u2, r, c, v), r0, 1.0 - u2);
+    sum +=
+        store_block(matrices + 3, at, time_unit, blend(u2, arc->dr, c, v), v0, scaled(-u2, dv), r0, arc->g);
 
     /* The position at the end is f r0 + g v0, which folds the term in r r' into the other two. */
     vector turning = blend(f_rate * inverse * dot(r, v) - square, r, -f_rate * arc->radius, v);
@@ -152,7 +156,8 @@ INLINE mask store_transition(double *matrices, rows at, const conic_arc *arc, re
     vector on_v0 = blend(-u2 * inverse, turning, -f_rate * square * arc->g, r);
     sum += store_block(matrices + 18, at, 1.0 / time_unit, on_r0, r0, on_v0, v0, f_rate);
 
-    sum += store_block(matrices + 21, at, all(1), dv, dv, scaled(cube, r), blend(u2, r0, -c, v0), arc->g_rate);
+    sum +=
+        store_block(matrices + 21, at, all(1), dv, dv, scaled(cube, r), blend(u2, r0, -c, v0), arc->g_rate);
     return is_finite(sum);
 }
 

@@ -18,7 +18,7 @@ enum status {
     TOO_FEW_SECONDS, /* the revolutions asked for do not fit in the time */
     NO_DIRECTION,    /* the normal does not tell which way to go round */
     SAME_DIRECTION,  /* both endpoints lie on one ray from the centre */
-    TOO_MANY_STEPS,
+    TOO_MANY_REVOLUTIONS,
     OUT_OF_RANGE /* not finite, at the centre, or beyond floating point */
 };
 
@@ -48,5 +48,5 @@ int lambert_rows(const struct lambert_job *job, int lanes, size_t first, size_t 
 
 /* Visits rows order[first..last), or in turn if `order` is NULL. A row that carries the previous
  * row's state further in time continues its integration. */
-int oblate_rows(const struct coast_job *job, double j2, double radius, const int64_t *order, size_t first,
-                size_t last);
+int oblate_rows(const struct coast_job *job, double j2, double radius, double most_revolutions,
+                const int64_t *order, size_t first, size_t last);

@@ -26,7 +26,8 @@ INLINE triangle make_triangle(vector start, vector end, vector normal, real time
     t.start_radial = scaled(per_r1, start);
     t.end_radial = scaled(per_r2, end);
 
-    /* r2 - r1 and the difference of the two directions come from the span, so close endpoints lose no digits. */
+    /* r2 - r1 and the difference of the two directions come from the span, so close endpoints lose no digits.
+     */
     real rise = dot(span, plus(start, end)) / (r1 + r2);
     vector inner = choose_vector(r1 < r2, t.start_radial, t.end_radial);
     vector difference = scaled(least(per_r1, per_r2), minus(span, scaled(rise, inner)));
@@ -165,12 +166,15 @@ INLINE void solve_branches(const triangle *t, mask wanted, double revolutions, r
 }
 
 /* Writes the velocities of the arc with this x. Returns the lanes, among `solved`, where they are finite. */
-INLINE mask store_arc(const struct lambert_job *job, rows at, size_t slot, const triangle *t, real x, mask solved)
+INLINE mask store_arc(const struct lambert_job *job, rows at, size_t slot, const triangle *t, real x,
+                      mask solved)
 {
     real y = y_of(t->shape, x), difference = t->shape.lambda * y - x, sum = t->shape.lambda * y + x;
     real forward = t->sigma * stable_sum(y, t->shape.lambda * x, t->shape.chord_ratio);
-    vector start = scaled(t->start_speed, blend(difference - t->rho * sum, t->start_radial, forward, t->start_forward));
-    vector end = scaled(t->end_speed, blend(-difference - t->rho * sum, t->end_radial, forward, t->end_forward));
+    vector start =
+        scaled(t->start_speed, blend(difference - t->rho * sum, t->start_radial, forward, t->start_forward));
+    vector end =
+        scaled(t->end_speed, blend(-difference - t->rho * sum, t->end_radial, forward, t->end_forward));
     solved &= is_finite(dot(start, start) + dot(end, end));
 
     vector zero = {all(0), all(0), all(0)};

@@ -92,7 +92,8 @@ INLINE rows rows_from(size_t first, size_t last)
 INLINE real load(const double *column, size_t stride, rows at)
 {
     real x = {0};
-    EACH_LANE x[lane] = column[(at.first + (lane < at.count ? lane : at.count - 1)) * stride];
+    EACH_LANE
+        x[lane] = column[(at.first + (lane < at.count ? lane : at.count - 1)) * stride];
     return x;
 }
 INLINE vector load_vector(const double *columns, size_t stride, rows at)

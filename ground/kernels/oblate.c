@@ -14,7 +14,7 @@
 #include "kernels.h"
 
 enum { ORDER = 20, MOST_STEPS = 4000000 };
-static const double TOLERANCE = 1e-16; /* of the last terms, against the radius */
+static const double TOLERANCE = 1e-17; /* of the last terms, against the radius */
 
 typedef double series[ORDER + 1];
 
@@ -24,6 +24,7 @@ typedef struct {
     double bulge;                  /* k */
     double direction;              /* of time: +1 or -1 */
     double time, reach;            /* the series are about `time`, and hold within `reach` of it */
+    double revolution_rate;        /* of the starting orbit; zero if it is open */
     long steps;
     int with_matrix;
     series position[3];
@@ -83,9 +84,10 @@ static void expand_sensitivity(integrator *self, const field *f)
     series c, c_position[3], d_z;
     double gradient[ORDER + 1][3][3], k = self->bulge;
     for (int n = 0; n <= ORDER - 2; n++) {
-        c[n] = 3 * f->inverse[1][n] + 5 * k * f->inverse[2][n] - 35 * k * product(f->z_squared, f->inverse[3], n);
+        c[n] = 3 * f->inverse[1][n] + 5 * k * f->inverse[2][n] -
+               35 * k * product(f->z_squared, f->inverse[3], n);
         d_z[n] = 10 * k * product(f->inverse[2], self->position[2], n);
-        double(*g)[3] = gradient[n];
+        double (*g)[3] = gradient[n];
         for (int i = 0; i < 3; i++) {
             c_position[i][n] = product(c, self->position[i], n);
             for (int j = 0; j <= i; j++)
@@ -160,7 +162,8 @@ static void centre_on(integrator *self, double time, const double state[6], doub
     expand(self);
 }
 
-static void begin(integrator *self, const double *origin, double direction, double mu, double j2, double radius)
+static void begin(integrator *self, const double *origin, double direction, double mu, double j2,
+                  double radius)
 {
     double length = sqrt(origin[0] * origin[0] + origin[1] * origin[1] + origin[2] * origin[2]);
     self->origin = origin;
@@ -174,6 +177,8 @@ static void begin(integrator *self, const double *origin, double direction, doub
         state[i] = origin[i] / length * (i < 3 ? 1 : self->time_unit);
         matrix[i][i] = 1;
     }
+    double alpha = fmax(2 - (state[3] * state[3] + state[4] * state[4] + state[5] * state[5]), 0);
+    self->revolution_rate = alpha * sqrt(alpha) / 6.283185307179586;
     centre_on(self, 0, state, matrix);
 }
 
@@ -184,10 +189,9 @@ static int advance(integrator *self, double time)
         return OUT_OF_RANGE;
     while (!(fabs(time - self->time) <= self->reach)) {
         double next = self->time + self->direction * self->reach, state[6], matrix[6][6];
-        if (!isfinite(next) || next == self->time) /* the steps vanish on a fall into the centre */
+        /* On a fall into the centre the steps shrink to nothing. */
+        if (!isfinite(next) || next == self->time || ++self->steps > MOST_STEPS)
             return OUT_OF_RANGE;
-        if (++self->steps > MOST_STEPS)
-            return TOO_MANY_STEPS;
         evaluate(self, next - self->time, state, matrix);
         centre_on(self, next, state, matrix);
     }
@@ -210,8 +214,8 @@ static int store(const integrator *self, double time, const struct coast_job *jo
     return isfinite(sum) ? SOLVED : OUT_OF_RANGE;
 }
 
-int oblate_rows(const struct coast_job *job, double j2, double radius, const int64_t *order, size_t first,
-                size_t last)
+int oblate_rows(const struct coast_job *job, double j2, double radius, double most_revolutions,
+                const int64_t *order, size_t first, size_t last)
 {
     integrator self;
     self.with_matrix = job->matrices != NULL;
@@ -226,6 +230,8 @@ int oblate_rows(const struct coast_job *job, double j2, double radius, const int
         previous = seconds;
 
         double time = seconds / self.time_unit;
+        if (fabs(time) * self.revolution_rate > most_revolutions)
+            return TOO_MANY_REVOLUTIONS;
         int status = advance(&self, time);
         if (status == SOLVED)
             status = store(&self, time, job, row);

@@ -110,7 +110,8 @@ def mean_from_true(true_anomaly: ArrayLike, e: ArrayLike) -> Array | float:
     half = (anomaly - turns) / 2
     eccentric = 2 * np.arctan2(np.sqrt(np.abs(1 - e)) * np.sin(half), np.sqrt(1 + e) * np.cos(half))
     sinh = np.sqrt(np.abs(1 - e) * (1 + e)) * np.sin(anomaly) / (1 + e * np.cos(anomaly))
-    return np.where(e < 1, turns + eccentric - e * np.sin(eccentric), e * sinh - np.arcsinh(sinh))[()]
+    mean: Array = np.where(e < 1, turns + eccentric - e * np.sin(eccentric), e * sinh - np.arcsinh(sinh))[()]
+    return mean
 
 
 @overload

@@ -17,13 +17,13 @@ from ground.arrays import Array, finite, positive
 from ground.errors import InputError, NoSolutionError
 from ground.kernels import batches
 from ground.kernels._native import ffi, lib
+from ground.limits import MAX_REVOLUTIONS
 
 Branch = Literal["low", "high"]
 Mask = NDArray[np.bool_]
 
 _JOB = ffi.typeof("struct lambert_job *")
 _SHARE = 8192
-_MOST_REVOLUTIONS = 100_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,7 +103,7 @@ def lambert_sets(
     The velocities (m/s) have shape (..., 2·max_revolutions + 1, 3). Arc 0 makes no whole revolution;
     arcs 2n − 1 and 2n are the low and high branches of n revolutions.
     """
-    arcs = 2 * batches.whole_number(max_revolutions, "max_revolutions", 0, _MOST_REVOLUTIONS) + 1
+    arcs = 2 * batches.whole_number(max_revolutions, "max_revolutions", 0, MAX_REVOLUTIONS) + 1
     return _solve(start, end, time, mu, normal, 0, (arcs,), threads)[:3]
 
 
@@ -127,8 +127,8 @@ def lambert_all(
     smallest_axis = (radius + math.hypot(*end) + math.dist(start, end)) / 4
     most = int(time * math.sqrt(mu / smallest_axis**3) / math.tau)
     if max_revolutions is not None:
-        most = min(most, batches.whole_number(max_revolutions, "max_revolutions", 0, _MOST_REVOLUTIONS))
-    if most > _MOST_REVOLUTIONS:
+        most = min(most, batches.whole_number(max_revolutions, "max_revolutions", 0, MAX_REVOLUTIONS))
+    if most > MAX_REVOLUTIONS:
         raise InputError(
             f"{time:g} s allows up to {most} revolutions, too many to list; set max_revolutions."
         )
@@ -147,7 +147,7 @@ def _arc_number(revolutions: int, branch: Branch) -> int:
     if branch not in ("low", "high"):
         raise InputError(f'branch must be "low" or "high"; found {branch!r}.')
     return max(
-        0, 2 * batches.whole_number(revolutions, "revolutions", 0, _MOST_REVOLUTIONS) - (branch == "low")
+        0, 2 * batches.whole_number(revolutions, "revolutions", 0, MAX_REVOLUTIONS) - (branch == "low")
     )
 
 

@@ -15,6 +15,7 @@ from ground.arrays import Array, finite
 from ground.errors import InputError
 from ground.kernels import batches
 from ground.kernels._native import ffi, lib
+from ground.limits import MAX_REVOLUTIONS
 from ground.orbits.bodies import Body
 
 _JOB = ffi.typeof("struct coast_job *")
@@ -97,7 +98,8 @@ def _coast(
         if ends.size > states.size:
             order = ffi.from_buffer("int64_t[]", _outward_order(states, times, shape))
             share *= ends.size // states.size
-        status = batches.run(lib.oblate_rows, (job, oblate.j2, oblate.radius, order), rows, share, threads)
+        arguments = job, oblate.j2, oblate.radius, MAX_REVOLUTIONS, order
+        status = batches.run(lib.oblate_rows, arguments, rows, share, threads)
     if status != lib.SOLVED:
         _refuse(status, states, times)
     return ends, matrices
@@ -115,8 +117,10 @@ def _refuse(status: int, states: Array, times: Array) -> NoReturn:
     longest = np.abs(finite(times, "The time")).max()
     if not states[..., :3].any(axis=-1).all():
         raise InputError("The position is the centre of the body, where gravity is undefined.")
-    if status == lib.TOO_MANY_STEPS:
-        raise InputError(f"{longest:g} s is too many revolutions to integrate with J2; use a shorter time.")
+    if status == lib.TOO_MANY_REVOLUTIONS:
+        raise InputError(
+            f"{longest:g} s is too long to integrate with J2; the limit is {MAX_REVOLUTIONS:,} revolutions."
+        )
     raise InputError(
         f"The orbit cannot be followed for {longest:g} s: it falls into the centre of the body, or leaves "
         "the range of floating point. Check that the state is in m and m/s."
