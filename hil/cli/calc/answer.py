@@ -1,11 +1,12 @@
 """What a topic returns: values in SI, each with the unit people read it in."""
 
 import math
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
-from ground.errors import InputError
+from ground.errors import InputError, SoftdockWarning
 from hil.cli.output import print_json, print_table
 
 if TYPE_CHECKING:
@@ -25,8 +26,13 @@ _SIZES = {
     "day": 86400.0,
     "deg": math.pi / 180,
     "deg/s": math.pi / 180,
+    "mrad/s": 1e-3,
     "deg/day": math.pi / 180 / 86400,
     "kPa": 1e3,
+    "cm^3": 1e-6,
+    "kg/day": 1 / 86400,
+    "deg per m/s": math.pi / 180,
+    "m/s per deg": 180 / math.pi,
     "%": 0.01,
 }
 
@@ -77,6 +83,11 @@ class Answer:
             self.add(key, getattr(result, key), unit)
         return self
 
+    def attach(self, key: str, values: dict[str, Any]) -> Self:
+        """Add `values` to the JSON alone, where they are too many to read."""
+        self._json[key] = {name: _plain(name, value) for name, value in values.items()}
+        return self
+
     def table(self, key: str, /, **columns: tuple[Any, str]) -> Self:
         """Add a table from columns of (values, unit). In JSON it is a list with an object a row."""
         rows = list(zip(*(_plain(name, values) for name, (values, _) in columns.items()), strict=True))
@@ -84,11 +95,24 @@ class Answer:
         return self._show(key, {name: unit for name, (_, unit) in columns.items()}, rows)
 
     def plan(self, plan: "Plan") -> Self:
-        """Add `total_dv`, `duration` and `burns`, in the form `softdock plan` gives them."""
+        """Add `total_dv`, `duration` and `burns`, in the form `softdock plan` gives them.
+
+        A virtual target may be far from a burn, so the table then shows `dv_own`, in the vehicle's own axes.
+        """
+        from ground.orbits import local_axes
+        from ground.planners import plan_states
+
         self.add("total_dv", plan.total_dv, "m/s").add("duration", plan.duration, "min")
-        self._json["burns"] = plan.to_json()["burns"]
+        self._json["burns"], rows = plan.to_json()["burns"], []
+        for burn, entry in zip(plan.burns, self._json["burns"], strict=True):
+            shown = burn.dv_local
+            if plan.virtual_target:
+                before = plan_states(plan, burn.time)[1]
+                before[3:] -= burn.dv
+                shown = local_axes(before) @ burn.dv
+                entry["dv_own"] = shown.tolist()
+            rows.append((burn.time, burn.size, *shown.round(6).tolist()))
         units = {"time": "min", "size": "m/s", "radial": "m/s", "along_track": "m/s", "normal": "m/s"}
-        rows = [(burn.time, burn.size, *burn.dv_local.round(6).tolist()) for burn in plan.burns]
         return self._show("burns", units, rows)
 
     def chart(self, draw: "Callable[[], Figure]") -> Self:
@@ -103,7 +127,10 @@ class Answer:
 
             if self._draw is None:
                 raise InputError("There is no chart for these options; leave out --plot.")
-            save_figure(self._draw(), plot_file)
+            with warnings.catch_warnings():
+                # A chart sweeps past the case asked for, which has already had its own warnings.
+                warnings.simplefilter("ignore", SoftdockWarning)
+                save_figure(self._draw(), plot_file)
         if as_json:
             print_json(self._json)
             return

@@ -5,8 +5,8 @@
         """The speed in a circular orbit."""
         return Answer().add("speed", (body.mu / radius) ** 0.5, "m/s")
 
-Parameters declared with `quantity`, `vector` or `central_body` are typed with units and arrive in SI. Any
-other parameter is an ordinary typer option. Every topic gets `--json`; `plot=True` adds `--plot FILE`.
+Parameters declared with `quantity`, `vector`, `elements` or `central_body` are typed with units and arrive
+in SI. Any other is an ordinary typer option. Every topic gets `--json`; `plot=True` adds `--plot FILE`.
 Import NumPy and `ground.handbook` inside the function: help must not wait for them.
 '''
 
@@ -39,8 +39,10 @@ _KINDS = {
     "kg": "MASS",
     "N": "FORCE",
     "Pa": "PRESSURE",
+    "kg/m^3": "DENSITY",
     "": "NUMBER",
 }
+_ELEMENT_UNITS = {"a": "m", "e": "", "i": "rad", "raan": "rad", "argp": "rad", "true_anomaly": "rad"}
 
 
 @dataclass(frozen=True)
@@ -78,6 +80,29 @@ def vector(unit: str, help: str, default: Any = ..., *, flag: str | None = None)
         return tuple(_read(part.strip(), unit, name) for part in parts)
 
     return _Option(read, help, "X,Y,Z", default, flag)
+
+
+def elements(help: str, *, flag: str | None = None) -> Any:
+    """An orbit in one option: "a=7000 km, e=0.01, i=51.6 deg". Delivered as `Elements`."""
+
+    def read(text: str, name: str) -> Any:
+        from ground.orbits import Elements
+
+        given: dict[str, float] = {}
+        for part in text.split(","):
+            key, equals, value = (word.strip() for word in part.partition("="))
+            if not equals or key not in _ELEMENT_UNITS or key in given:
+                raise InputError(
+                    f"{name} takes KEY=VALUE between commas, once each for any of "
+                    f"{', '.join(_ELEMENT_UNITS)}; found {part.strip()!r}."
+                )
+            given[key] = _read(value, _ELEMENT_UNITS[key], f"{name} {key}")
+        if "a" not in given:
+            raise InputError(f'{name} needs the semi-major axis, as in "a=7000 km".')
+        return Elements(**dict.fromkeys(_ELEMENT_UNITS, 0.0) | given)
+
+    keys = 'Write "a=7000 km, e=0.01"; also i, raan, argp and true_anomaly, all zero unless given.'
+    return _Option(read, f"{help} {keys}", "ELEMENTS", ..., flag)
 
 
 def central_body() -> Any:
@@ -129,7 +154,10 @@ def topic(name: str, *, example: str, plot: bool = False) -> Callable[[Topic], T
 
 
 def _calculate(function: Topic, values: dict[str, Any]) -> Answer:
+    import numpy as np
+
     try:
-        return function(**values)
+        with np.errstate(all="ignore"):  # The answer refuses any value that is not finite.
+            return function(**values)
     except (OverflowError, ZeroDivisionError):
         raise InputError("The values given are too large or too small to calculate with.") from None

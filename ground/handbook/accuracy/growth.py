@@ -1,0 +1,74 @@
+"""How errors in radius, speed and flight-path angle carry forward (VI-D-2, equations 82 to 131)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ground.arrays import Array, finite
+from ground.handbook.validity import FIRST_ORDER_LIMIT, circular_speed, ellipse, warn_above
+from ground.orbits import Elements
+from ground.orbits.bodies import EARTH, Body
+
+
+@dataclass(frozen=True, eq=False)
+class OrbitErrors:
+    """Errors in `radius` (m), `speed` (m/s), upward `path_angle` and forward `central_angle` (rad)."""
+
+    radius: ArrayLike = 0.0
+    speed: ArrayLike = 0.0
+    path_angle: ArrayLike = 0.0
+    central_angle: ArrayLike = 0.0
+
+
+def error_growth(
+    radius: ArrayLike, errors: OrbitErrors, angle: ArrayLike, *, body: Body = EARTH
+) -> OrbitErrors:
+    """Return what `errors` become once a circular orbit of `radius` (m) has turned through `angle` (rad).
+
+    First-order: it warns when an error exceeds 1 % of the radius or the speed, or 0.01 rad.
+    """
+    high, fast, climb = relative_errors(radius, errors, body)
+    turned = finite(angle, "The angle")
+    sine, cosine = np.sin(turned), np.cos(turned)
+    drift = (2 * sine - 3 * turned) * high + (4 * sine - 3 * turned) * fast + 2 * (cosine - 1) * climb
+    return OrbitErrors(
+        radius=((2 - cosine) * high + 2 * (1 - cosine) * fast + sine * climb) * finite(radius, "The radius"),
+        speed=((cosine - 1) * high + (2 * cosine - 1) * fast - sine * climb) * circular_speed(radius, body),
+        path_angle=sine * high + 2 * sine * fast + cosine * climb,
+        central_angle=finite(errors.central_angle, "The central angle error") + drift,
+    )
+
+
+def relative_errors(radius: ArrayLike, errors: OrbitErrors, body: Body) -> tuple[Array, Array, Array]:
+    """Return the errors in radius, speed and path angle as pure numbers, with a warning if they are large."""
+    fast = finite(errors.speed, "The speed error") / circular_speed(radius, body)
+    high = finite(errors.radius, "The radius error") / finite(radius, "The orbit radius")
+    climb = finite(errors.path_angle, "The path angle error")
+    for error, name in ((high, "relative radius"), (fast, "relative speed"), (climb, "path angle")):
+        warn_above(error, FIRST_ORDER_LIMIT, f"The {name} error", "the result is first-order")
+    return high, fast, climb
+
+
+def injection_sensitivities(orbit: Elements, *, body: Body = EARTH) -> dict[str, Array]:
+    """Return how errors at the orbit's true anomaly change its size and shape (equations 86 to 95).
+
+    The keys are "a", "e", "apoapsis_radius", "periapsis_radius", "apoapsis_speed" and "periapsis_speed". Each
+    holds three derivatives, in SI: by radius, by speed and by flight-path angle. They hold while the change
+    in `e` is small beside `e` itself; for a circle use `error_growth`.
+    """
+    a, e = ellipse(orbit, body).a, orbit.e
+    sine, cosine = np.sin(orbit.true_anomaly), np.cos(orbit.true_anomaly)
+    radius = a * (1 - e**2) / (1 + e * cosine)
+    speed = np.sqrt(body.mu * (2 / radius - 1 / a))
+    size = 2 * a**2 * np.array([1 / radius**2, speed / body.mu, 0])
+    shape = np.array([(e + cosine) / radius, 2 * (e + cosine) / speed, radius / a * sine])
+    slow, quick = np.sqrt(body.mu / a * (1 - e) / (1 + e)), np.sqrt(body.mu / a * (1 + e) / (1 - e))
+    return {
+        "a": size,
+        "e": shape,
+        "apoapsis_radius": (1 + e) * size + a * shape,
+        "periapsis_radius": (1 - e) * size - a * shape,
+        "apoapsis_speed": -slow * (size / (2 * a) + shape / (1 - e**2)),
+        "periapsis_speed": -quick * (size / (2 * a) - shape / (1 - e**2)),
+    }

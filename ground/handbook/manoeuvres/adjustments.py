@@ -1,0 +1,136 @@
+"""Correcting an orbit's size, shape and plane (VI-C-1 and C-2, equations 9 to 11 and 33 to 49).
+
+Each plan starts from the orbit's true anomaly at time zero, and coasts to the place for its first burn.
+"""
+
+import math
+from dataclasses import replace
+from typing import Literal, get_args
+
+import numpy as np
+
+from ground.errors import InputError, NoSolutionError
+from ground.handbook.manoeuvres.planes import SAME_DIRECTION, anomaly_of, perifocal_axes, rotated
+from ground.handbook.manoeuvres.route import Route, ahead
+from ground.handbook.validity import ellipse, orbit_radius
+from ground.orbits import Elements, state_from_elements
+from ground.orbits.bodies import EARTH, Body
+from ground.planners.plan import Plan
+
+FirstBurn = Literal["cheapest", "apoapsis", "periapsis", "crossing"]
+
+
+def circularise(
+    orbit: Elements, radius: float, *, first_burn: FirstBurn = "cheapest", body: Body = EARTH
+) -> Plan:
+    """Return the burns from `orbit` to the circle of `radius` (m) in its plane.
+
+    From "apoapsis" or "periapsis" there are two tangential burns, and "cheapest" takes the better of those.
+    At a "crossing" of the circle one burn does it, at once but for up to twice the cost.
+    """
+    if first_burn not in get_args(FirstBurn):
+        raise InputError(f"The first burn is one of {', '.join(get_args(FirstBurn))}; found {first_burn!r}.")
+    if first_burn == "cheapest":
+        apsides: tuple[FirstBurn, ...] = ("apoapsis", "periapsis")
+        plans = [circularise(orbit, radius, first_burn=apsis, body=body) for apsis in apsides]
+        return min(plans, key=lambda plan: (round(plan.total_dv, 9), plan.duration))
+
+    route = Route(orbit, body)
+    wanted = replace(orbit, a=float(orbit_radius(radius, body, "The circle's radius")), e=0.0)
+    if first_burn == "crossing":
+        _cross(route, orbit, wanted)
+    else:
+        if orbit.e:
+            route.coast_through(ahead((math.pi if first_burn == "apoapsis" else 0.0) - orbit.true_anomaly))
+        if not math.isclose(route.radius, radius, rel_tol=SAME_DIRECTION):
+            route.burn_to_apsis(radius)
+            route.coast_through(math.pi)
+        route.join(wanted)
+    return route.plan_to_orbit("circularise", wanted, {"first_burn": first_burn})
+
+
+def change_shape(
+    orbit: Elements,
+    *,
+    a: float | None = None,
+    e: float | None = None,
+    argp: float | None = None,
+    body: Body = EARTH,
+) -> Plan:
+    """Return the one burn that gives `orbit` a new `a` (m), `e` or `argp` (rad), where the two orbits cross.
+
+    With `argp` alone it turns the line of apsides. Orbits that never meet need `cheapest_transfer`.
+    """
+    changes = {name: value for name, value in (("a", a), ("e", e), ("argp", argp)) if value is not None}
+    route, wanted = Route(orbit, body), ellipse(replace(orbit, **changes), body, "the new orbit")
+    _cross(route, orbit, wanted)
+    return route.plan_to_orbit("change-shape", wanted)
+
+
+def change_plane(
+    orbit: Elements,
+    *,
+    i: float | None = None,
+    raan: float | None = None,
+    keep_argp: bool = False,
+    body: Body = EARTH,
+) -> Plan:
+    """Return the level turn that gives `orbit` a new inclination `i` or node `raan` (rad), or both.
+
+    It is made where the planes meet, at the higher of the two points. Moving the node also moves an ellipse's
+    argument of periapsis, to `details["argp"]`; with `keep_argp` a second burn puts it back.
+    """
+    changes = {name: value for name, value in (("i", i), ("raan", raan)) if value is not None}
+    route, wanted = Route(orbit, body), ellipse(replace(orbit, **changes), body, "the new orbit")
+    turned, angle = turn_plane(route, orbit, wanted, soonest=False)
+    if keep_argp:
+        _cross(route, turned, wanted)
+    final = wanted if keep_argp else turned
+    return route.plan_to_orbit("change-plane", final, {"turn": angle, "argp": final.argp % math.tau})
+
+
+def turn_plane(route: Route, orbit: Elements, plane: Elements, *, soonest: bool) -> tuple[Elements, float]:
+    """Fly `route`, now on `orbit`, into the plane of `plane`. Return its new orbit and the angle turned."""
+    periapsis, _, normal = perifocal_axes(orbit)
+    new_normal = perifocal_axes(plane)[2]
+    axis = np.cross(normal, new_normal)
+    sine = math.hypot(*axis)
+    angle = math.atan2(sine, normal @ new_normal)
+    axis = axis / sine if sine > SAME_DIRECTION else periapsis
+    argp = anomaly_of(replace(plane, argp=0.0), rotated(periapsis, axis, angle))
+    turned = replace(orbit, i=plane.i, raan=plane.raan, argp=argp)
+    if angle > SAME_DIRECTION:
+        # The cost is the horizontal speed, which goes as 1 + e cos(true anomaly), times 2 sin(angle / 2).
+        choices = [
+            (0.0 if soonest else round(orbit.e * float(node @ periapsis), 12), route.angle_to(node))
+            for node in (axis, -axis)
+        ]
+        route.coast_through(min(choices)[1])
+        route.join(turned)
+    return turned, angle
+
+
+def _cross(route: Route, orbit: Elements, wanted: Elements) -> None:
+    """Fly `route`, now on `orbit`, into the coplanar orbit `wanted` at their cheaper crossing."""
+    apse_turn = wanted.argp - orbit.argp
+    ratio = wanted.a * (1 - wanted.e**2) / (orbit.a * (1 - orbit.e**2))
+    # Equal radii (equation 37) is: along cos(anomaly) + across sin(anomaly) = ratio − 1.
+    along, across = wanted.e * math.cos(apse_turn) - ratio * orbit.e, wanted.e * math.sin(apse_turn)
+    reach = math.hypot(along, across)
+    if abs(ratio - 1) > reach + SAME_DIRECTION:
+        raise NoSolutionError(
+            f"One burn cannot do it: the new orbit lies wholly {'outside' if ratio > 1 else 'inside'} "
+            "the old one. Use a two-burn transfer."
+        )
+    if reach <= SAME_DIRECTION:
+        return
+    middle, spread = math.atan2(across, along), math.acos(max(-1.0, min(1.0, (ratio - 1) / reach)))
+    now = anomaly_of(orbit, route.state[:3])
+
+    def cost_and_wait(anomaly: float) -> tuple[float, float]:
+        old = state_from_elements(replace(orbit, true_anomaly=anomaly), route.body.mu)
+        new = state_from_elements(replace(wanted, true_anomaly=anomaly - apse_turn), route.body.mu)
+        return round(math.dist(old[3:], new[3:]), 6), ahead(anomaly - now)
+
+    route.coast_through(min(cost_and_wait(middle - spread), cost_and_wait(middle + spread))[1])
+    route.join(wanted)

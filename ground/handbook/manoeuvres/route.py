@@ -1,0 +1,109 @@
+"""Writing a manoeuvre as it is flown: coast, burn, coast, and at last a checked `Plan`."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ground.arrays import Array
+from ground.handbook.manoeuvres.planes import SAME_DIRECTION, anomaly_of, rotated
+from ground.handbook.validity import ellipse, orbit_radius
+from ground.limits import check_duration
+from ground.orbits import (
+    Elements,
+    elements_from_state,
+    kepler,
+    local_axes,
+    mean_from_true,
+    state_from_elements,
+)
+from ground.orbits.bodies import Body
+from ground.planners.checks import checked_plan
+from ground.planners.plan import Plan, Rendezvous
+
+# A burn below this share of the speed is rounding, and is left out.
+_NO_BURN = 1e-13
+
+
+def circle(
+    radius: float, body: Body, *, inclination: float = 0.0, name: str = "The orbit radius"
+) -> Elements:
+    """Return a circular orbit with its node, and the vehicle, on the x axis."""
+    return Elements(float(orbit_radius(radius, body, name)), 0.0, inclination, 0.0, 0.0, 0.0)
+
+
+def mean_motion(a: float, body: Body) -> float:
+    """Return the mean rate (rad/s) of an orbit with semi-major axis `a` (m)."""
+    return math.sqrt(body.mu / a) / a
+
+
+def ahead(angle: float) -> float:
+    """Return `angle` in [0, 2π), taking one that rounding left just short of a whole turn as zero."""
+    angle %= math.tau
+    return angle if angle < math.tau - SAME_DIRECTION else 0.0
+
+
+class Route:
+    """A vehicle in two-body flight, and the impulses it has made so far."""
+
+    def __init__(self, orbit: Elements, body: Body, min_altitude: float | None = 0.0) -> None:
+        self.body, self.min_altitude = body, min_altitude
+        self.start = self.state = state_from_elements(ellipse(orbit, body), body.mu)
+        self.time = 0.0
+        self.impulses: dict[float, Array] = {}
+
+    @property
+    def radius(self) -> float:
+        return math.hypot(*self.state[:3])
+
+    def coast(self, time: float) -> None:
+        check_duration(self.time + time, "The manoeuvre")
+        if time:
+            self.state, self.time = kepler(self.state, time, self.body.mu), self.time + time
+
+    def coast_through(self, angle: float) -> None:
+        """Coast until the position has turned by `angle`."""
+        orbit = elements_from_state(self.state, self.body.mu)
+        before, after = mean_from_true(orbit.true_anomaly + np.array([0, angle]), orbit.e)
+        self.coast(float(after - before) / mean_motion(abs(orbit.a), self.body))
+
+    def angle_to(self, direction: Array) -> float:
+        """Return the angle to coast through before passing under `direction`."""
+        up, forward, _ = local_axes(self.state) @ direction
+        return ahead(math.atan2(forward, up))
+
+    def burn_to(self, velocity: Array) -> None:
+        """Take on `velocity`. Burns at one instant merge."""
+        self.impulses[self.time] = self.impulses.get(self.time, 0) + velocity - self.state[3:]
+        self.state = np.concatenate([self.state[:3], velocity])
+
+    def burn_to_apsis(self, opposite_radius: float, turn: float = 0.0) -> None:
+        """Make this point an apsis, with the other at `opposite_radius`, turning the plane by `turn`."""
+        up, forward, _ = local_axes(self.state)
+        speed = math.sqrt(2 * self.body.mu / self.radius * opposite_radius / (self.radius + opposite_radius))
+        self.burn_to(speed * rotated(forward, up, turn))
+
+    def join(self, orbit: Elements) -> None:
+        """Burn into `orbit`, which must pass through this point."""
+        self.burn_to(self._place_on(orbit)[3:])
+
+    def plan_to_orbit(self, method: str, orbit: Elements, details: Mapping[str, Any] | None = None) -> Plan:
+        """Return the plan, checked against the place on `orbit` under which the route ends."""
+        target = kepler(self._place_on(orbit), -self.time, self.body.mu)
+        return self.plan_to_target(method, target, details, virtual=True)
+
+    def plan_to_target(
+        self, method: str, target: Array, details: Mapping[str, Any] | None = None, *, virtual: bool
+    ) -> Plan:
+        """Return the plan, checked against a point that has the state `target` at time zero."""
+        rendezvous = Rendezvous(self.body, target, self.start, min_altitude=self.min_altitude)
+        least = _NO_BURN * math.hypot(*self.start[3:])
+        impulses = [(time, dv) for time, dv in self.impulses.items() if math.hypot(*dv) > least]
+        return checked_plan(method, rendezvous, impulses, self.time, details=details, virtual_target=virtual)
+
+    def _place_on(self, orbit: Elements) -> Array:
+        return state_from_elements(
+            replace(orbit, true_anomaly=anomaly_of(orbit, self.state[:3])), self.body.mu
+        )

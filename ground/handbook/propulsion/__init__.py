@@ -1,0 +1,1 @@
+"""Chapter VI, sections F and J to L: what real engines must do, and what they need to do it."""

@@ -1,0 +1,66 @@
+"""The limits of the handbook's formulas: errors where one cannot apply, warnings where it loses accuracy."""
+
+import math
+import warnings
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ground.arrays import Array, finite, positive
+from ground.errors import InputError, SoftdockWarning
+from ground.orbits import Elements
+from ground.orbits.bodies import Body
+
+# A first-order formula in a small ratio is wrong by about that ratio.
+FIRST_ORDER_LIMIT = 0.01
+
+
+def bounded(value: ArrayLike, name: str, low: float, high: float = math.inf, *, ends: str = "[]") -> Array:
+    """Return `value` as an array, refusing anything outside an interval; `ends="[)"` leaves out `high`."""
+    array = finite(value, name)
+    outside = (array < low) | (array > high)
+    outside |= ((array == low) & (ends[0] == "(")) | ((array == high) & (ends[1] == ")"))
+    if outside.any():
+        floor = f"{'above' if ends[0] == '(' else 'at least'} {low:g}"
+        ceiling = f" and {'below' if ends[1] == ')' else 'at most'} {high:g}" if high < math.inf else ""
+        raise InputError(f"{name} must be {floor}{ceiling}; found {array[outside].flat[0]:g}.")
+    return array
+
+
+def bounded_angle(angle: ArrayLike, name: str, low: float, high: float, *, ends: str = "[]") -> Array:
+    """Do as `bounded` for an angle in radians, with the limits and the message in degrees."""
+    radians = finite(angle, name)
+    bounded(np.degrees(radians), f"{name}, in degrees,", low, high, ends=ends)
+    return radians
+
+
+def warn_above(value: ArrayLike, limit: float, name: str, consequence: str) -> None:
+    """Warn if the size of `value` anywhere exceeds `limit`."""
+    largest = np.abs(value).max(initial=0.0)
+    if largest > limit:
+        message = f"{name} is {largest:.3g}, above the limit of {limit:g}: {consequence}."
+        warnings.warn(message, SoftdockWarning, stacklevel=3)
+
+
+def orbit_radius(radius: ArrayLike, body: Body, name: str = "The orbit radius") -> Array:
+    """Return `radius` as an array, refusing one inside the body: most often an altitude given by mistake."""
+    array = positive(radius, name)
+    if (array < body.radius).any():
+        raise InputError(
+            f"{name} is {array.min() / 1e3:.7g} km, below the surface of {body.name} at "
+            f"{body.radius / 1e3:.7g} km. Give the distance from the centre, not the altitude."
+        )
+    return array
+
+
+def circular_speed(radius: ArrayLike, body: Body) -> Array:
+    """Return the speed (m/s) in a circular orbit whose radius (m) passes `orbit_radius`."""
+    return np.sqrt(body.mu / orbit_radius(radius, body))
+
+
+def ellipse(orbit: Elements, body: Body, name: str = "the orbit") -> Elements:
+    """Return `orbit`, refusing one that is open or meets the body."""
+    bounded(orbit.e, f"The eccentricity of {name}", 0, 1, ends="[)")
+    bounded_angle(orbit.i, f"The inclination of {name}", 0, 180)
+    orbit_radius(orbit.a * (1 - orbit.e), body, f"The periapsis radius of {name}")
+    return orbit
