@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 import scipy
@@ -14,6 +15,7 @@ from ground.handbook.manoeuvres.route import circle, mean_motion
 from ground.handbook.propulsion.rocket import exhaust_speed, propellant_fraction
 from ground.handbook.validity import bounded, ellipse, orbit_radius, warn_above
 from ground.orbits import Elements
+from ground.orbits.atmosphere import air_density, density_profile
 from ground.orbits.bodies import EARTH, Body
 from ground.planners.plan import Plan
 
@@ -24,14 +26,28 @@ _SAMPLES = 4096
 class Atmosphere:
     """Air of `density` (kg/m³) at `altitude` (m), thinning by a factor e in each `scale_height` (m).
 
-    One scale height fits only a band of altitudes, and the true density varies tenfold with the Sun, so there
-    is no default. If `rotating`, the air turns with the body.
+    One scale height fits only a band of altitudes. If `rotating`, the air turns with the body.
     """
 
     density: float
     altitude: float
     scale_height: float
     rotating: bool = True
+
+    @classmethod
+    def typical(cls, altitude: float, *, body: Body = EARTH) -> Self:
+        """Return the air at `altitude` (m) in the bench's profile. The true density varies tenfold with the Sun."""
+        altitudes, logarithms = density_profile(body)
+        height = float(finite(altitude, "The altitude"))
+        if not altitudes.size or not altitudes[0] <= height < altitudes[-1]:
+            band = f" outside {altitudes[0] / 1e3:g} to {altitudes[-1] / 1e3:g} km" if altitudes.size else ""
+            raise InputError(
+                f"There is no typical air for {body.name}{band}; give a density and a scale height."
+            )
+        layer = np.searchsorted(altitudes, height, side="right") - 1
+        return cls(
+            air_density(body, height), height, float(-np.diff(altitudes)[layer] / np.diff(logarithms)[layer])
+        )
 
 
 @dataclass(frozen=True)

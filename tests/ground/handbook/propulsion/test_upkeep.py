@@ -17,6 +17,8 @@ from ground.orbits import (
     propagate,
     state_from_elements,
 )
+from ground.orbits.atmosphere import air_density
+from ground.orbits.bodies import MOON
 
 FOOT, POUND, G0 = 0.3048, 0.45359237, 9.80665
 # The handbook's J is 1.5 J2.
@@ -108,6 +110,17 @@ def test_smaller_reboosts_tend_to_continuous_thrust_from_above():
     steady = cancel_drag(Elements(radius, 0, 0, 0, 0, 0), 1000, 1, AIR, 300).propellant_flow
     small, large = (reboost_cycle(radius, drop, 1000, 1, AIR, 300).propellant_flow for drop in (100, 20e3))
     assert steady < small < 1.002 * steady < large / 1.2
+
+
+def test_typical_air_follows_the_profile_within_its_layer():
+    air = Atmosphere.typical(330e3)
+    assert air.density * math.exp(-50e3 / air.scale_height) == pytest.approx(
+        air_density(EARTH, 380e3), abs=0, rel=1e-9
+    )
+    with pytest.raises(InputError, match="100 to 1000 km"):
+        Atmosphere.typical(2000e3)
+    with pytest.raises(InputError, match="no typical air for moon"):
+        Atmosphere.typical(100e3, body=MOON)
 
 
 def test_limits_are_named():

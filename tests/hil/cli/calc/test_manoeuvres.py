@@ -37,6 +37,12 @@ def test_the_table_is_in_readable_units(calc):
         ('impulse --speed "3 m/s" --dv "4 m/s" --thrust-angle "90 deg"', "final_speed", 5),
         ('rocket --fraction "50 %" --specific-impulse "100 s"', "dv", 980.665 * math.log(2)),
         ('change-phase --orbit "a=42164.17 km" --longitude "2 deg"', "phase", math.radians(2)),
+        (
+            'drag --orbit "a=8000 km" --mass "1 t" --drag-area "2 m^2" --density "1e-9 kg/m^3" '
+            '--scale-height "9 km" --no-wind',
+            "mean_thrust",
+            1e-9 * EARTH.mu / 8e6,
+        ),
         ('small-correction --radius "7000 km" --a-error "10 km"', "one_burn_dv", None),
         ('bielliptic --from "7000 km" --to "14000 km" --via "30000 km"', "break_even_radius", None),
         (
