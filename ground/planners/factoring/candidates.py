@@ -17,8 +17,11 @@ from ground.scenario.factoring import SolutionType
 # Seconds by which a time may pass its bound, since the cheapest solutions lie on it.
 SLACK = 1e-6
 
+# A larger share only magnifies the rounding in a burn that hardly changes the period.
+LARGEST_SHARE = 1e4
+
 Clearance = Callable[[int, Array], Array]
-"""Takes a burn (0 or 1) and shares of its velocity; returns how far (m) each orbit clears the least altitude."""
+"""Takes a burn (0 or 1) and shares of its velocity; returns each orbit's height (m) above the floor."""
 
 
 @dataclass(frozen=True)
@@ -105,14 +108,14 @@ def _two_shares(
 
 
 def _price(problem: Problem, burns: list[int], period_shares: list[Array]) -> tuple[Array, list[Array]]:
-    """Return the sum of the impulses (eqs. 9, 21 and 38), NaN if an orbit is too low, and the velocity shares."""
+    """Return the sum of the impulses (eqs. 9, 21, 38), NaN if ruled out, and the velocity shares."""
     timetable = problem.timetable
     cost, shares = np.zeros(period_shares[0].shape), []
     applied: list[Values] = [0.0, 0.0]
     for burn, period_share in zip(burns, period_shares, strict=True):
         before, after, size = timetable.legs[burn], timetable.legs[burn + 1], timetable.burns[burn]
         share = velocity_shares(period_share, before.period, after.period, size, timetable.mu)
-        cost += np.abs(share - applied[burn]) * size
+        cost += np.where(np.abs(period_share) <= LARGEST_SHARE, np.abs(share - applied[burn]) * size, np.nan)
         if problem.clearance is not None:
             cost[problem.clearance(burn, share) < 0] = np.nan
         applied[burn] = share
@@ -128,7 +131,7 @@ def _at(form: Array, first: Values, second: Values = 0.0) -> Array:
 
 
 def _window(centre: Array, last: Values, width: int) -> Array:
-    """Return `width` successive indices about `centre`, along the first axis, slid to lie from 0 to `last`."""
+    """Return `width` successive indices about `centre`, on the first axis, kept from 0 to `last`."""
     start = np.maximum(np.minimum(np.round(centre - (width - 1) / 2), last + 1 - width), 0)
     indices: Array = np.minimum(
         start + np.arange(min(width, np.nanmax(last, initial=0) + 1))[:, None, None], last

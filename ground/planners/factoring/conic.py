@@ -1,4 +1,4 @@
-"""Ellipses addressed by direction instead of by time, in batches. Nothing here is singular at e = 0 or i = 0."""
+"""Ellipses addressed by direction instead of by time, in batches, and not singular at e = 0 or i = 0."""
 
 import math
 from dataclasses import dataclass
@@ -20,7 +20,7 @@ def dot(one: Array, other: Array) -> Array:
 
 
 def cross(one: Array, other: Array) -> Array:
-    """Return `np.cross(one, other)` without its overhead, which would dominate the optimiser's small batches."""
+    """Return `np.cross(one, other)` without its overhead, which dominates in small batches."""
     ahead, behind = [1, 2, 0], [2, 0, 1]
     return one.take(ahead, -1) * other.take(behind, -1) - one.take(behind, -1) * other.take(ahead, -1)
 
@@ -30,7 +30,8 @@ def length(vector: Array) -> Array:
 
 
 def scaled(size: Values, vector: Array) -> Array:
-    return np.asarray(size)[..., None] * vector
+    product: Array = np.asarray(size)[..., None] * vector
+    return product
 
 
 def unit(vector: Array) -> Array:
@@ -71,6 +72,10 @@ class Conic:
     def periapsis(self) -> Array:
         return self.parameter / (1 + self.e)
 
+    def periapsis_direction(self, otherwise: Array) -> Array:
+        """Return the direction of periapsis. A circle has none, so takes the direction `otherwise`."""
+        return unit(np.where((length(self.eccentricity) > 1e-14)[..., None], self.eccentricity, otherwise))
+
     def position(self, direction: Array) -> Array:
         return scaled(self.parameter / (1 + dot(self.eccentricity, direction)), direction)
 
@@ -88,7 +93,7 @@ class Conic:
 
     def time(self, start: Array, end: Array) -> Array:
         """Return the time (s) flown from direction `start` to `end`, less than a period."""
-        first, swept = self.angle(unit(self.eccentricity + 1e-100 * start), start), self.angle(start, end)
+        first, swept = self.angle(self.periapsis_direction(start), start), self.angle(start, end)
         anomalies = np.stack(np.broadcast_arrays(first, first + swept))
         known = np.isfinite(anomalies[1] + self.e)
         means = mean_from_true(np.where(known, anomalies, 0), np.where(known, self.e, 0))

@@ -83,7 +83,7 @@ def nearest_repeat(time: Values, near: Values, every: Values) -> Values:
 
 
 def _leads(before: Leg, after: Leg, every: float) -> tuple[Values, Values]:
-    """Return the ends between which eqs. 13 and 14 interpolate: burn to alignment, less its first opportunity.
+    """Return the two ends of eqs. 13 and 14: the time from burn to alignment, less its first opportunity.
 
     Both times are cyclic, so the later orbit's are unwrapped to continue the earlier one's.
     """

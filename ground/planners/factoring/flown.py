@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import asdict, dataclass, replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -25,7 +26,8 @@ Impulses = list[tuple[float, Array]]
 class Flown:
     """A solution with the impulse that enters each orbit after the first, and its true alignment.
 
-    `alignment_error` is the opportunity less `alignment_time` (s); the chaser is then at `alignment_position`.
+    `alignment_error` is the opportunity less `alignment_time` (s); the chaser is then at
+    `alignment_position`.
     """
 
     solution: Solution
@@ -47,7 +49,7 @@ def factor_geometry(geometry: Geometry, constraints: Constraints, lowest_radius:
     found = [flown for solution in solve(problem) if (flown := _aligned(geometry, problem, solution))]
     if not found:
         raise NoSolutionError(
-            "alignment.tolerance blocks every solution: each meets it by the linear estimate, but none when flown."
+            "alignment.tolerance blocks every solution: the linear estimates meet it, but no flown path does."
         )
     return sorted(found, key=lambda flown: rank(flown.solution))
 
@@ -76,7 +78,7 @@ def details(geometry: Geometry, constraints: Constraints, found: list[Flown]) ->
     facts = _summary(best)
     del facts["total_dv"]
     facts["rendezvous_time"] = best.solution.rendezvous_time
-    names = ORBITS[best.solution.solution_type]
+    facts["periods"] = names = _periods(geometry, best.solution)
     facts["entry_times"] = dict(zip(names, [0.0, *(time for time, _ in best.entries)], strict=True))
     if best.alignment_position is not None:
         facts["alignment_time"] = best.alignment_time
@@ -111,10 +113,10 @@ def _summary(flown: Flown) -> dict[str, Any]:
 
 
 def _aligned(geometry: Geometry, problem: Problem, solution: Solution) -> Flown | None:
-    """Return `solution` flown, with its factors adjusted if its true alignment is out; None if they cannot be.
+    """Return `solution` flown, its factors adjusted if the true alignment is out; None if they cannot be.
 
-    The linear estimate's own error barely depends on the factors, so the opportunities are shifted by it and the
-    same revolutions solved again.
+    The linear estimate's own error barely depends on the factors, so the opportunities are shifted by it and
+    the same revolutions solved again.
     """
     flown, tolerance = Flown(solution, _entries(geometry, solution)), problem.constraints.alignment_tolerance
     if tolerance is None:
@@ -140,25 +142,29 @@ def _aligned(geometry: Geometry, problem: Problem, solution: Solution) -> Flown 
 
 def _entries(geometry: Geometry, solution: Solution) -> Impulses:
     """Return the time and the inertial impulse with which each orbit after the first is entered."""
-    legs, order = geometry.timetable.legs, ORBITS[solution.solution_type]
-    entries, clock, made = [], 0.0, [0.0, 0.0]
-    for left, entered in zip(order, order[1:], strict=False):
+    periods, entries, clock, burn, made = _periods(geometry, solution), [], 0.0, 0, 0.0
+    for left, entered in pairwise(periods):
         if left in PLAIN:
-            burn = PLAIN.index(left)
-            clock += float(legs[burn].to_exit + solution.revolutions[left] * legs[burn].period)
-        else:
-            before, after = legs[burn].period, legs[burn + 1].period
-            clock += solution.revolutions[left] * float(
-                before + solution.period_shares[left] * (after - before)
-            )
+            burn, made = PLAIN.index(left), 0.0
+            clock += float(geometry.timetable.legs[burn].to_exit)
+        clock += solution.revolutions[left] * periods[left]
         share = solution.velocity_shares.get(entered, 1.0)
-        entries.append((clock, (share - made[burn]) * geometry.burns[burn]))
-        made[burn] = share
+        entries.append((clock, (share - made) * geometry.burns[burn]))
+        made = share
     return entries
 
 
+def _periods(geometry: Geometry, solution: Solution) -> dict[str, float]:
+    """Return the period (s) of each orbit, in the order flown."""
+    periods = {name: float(orbit.period) for name, orbit in zip(PLAIN, geometry.orbits, strict=True)}
+    for name, share in solution.period_shares.items():
+        before, after = (periods[end] for end in PLAIN[burn_of(solution.solution_type, name) :][:2])
+        periods[name] = before + share * (after - before)
+    return {name: periods[name] for name in ORBITS[solution.solution_type]}
+
+
 def _with_alignment(geometry: Geometry, flown: Flown) -> Flown:
-    """Fly the burns up to the orbit of alignment, and time the passage of that orbit's own alignment point."""
+    """Fly the burns up to the orbit of alignment, and time the passage of its own alignment point."""
     solution, mu, every = flown.solution, geometry.orbits[0].mu, geometry.alignment_every or 0.0
     number = ORBITS[solution.solution_type].index(solution.alignment_orbit)
     start, state = 0.0, geometry.orbits[0].state(geometry.entries[0])
@@ -175,7 +181,7 @@ def _with_alignment(geometry: Geometry, flown: Flown) -> Flown:
 
 
 def _mark(geometry: Geometry, solution: Solution, orbit: Conic) -> Mark:
-    """Return the alignment point of `orbit`. With no rule for a factored orbit, its neighbours' are blended."""
+    """Return the alignment point of `orbit`. Lacking a rule for it, blend those of its neighbours."""
     name = solution.alignment_orbit or ""
     if name in PLAIN:
         return geometry.marks[PLAIN.index(name)]

@@ -22,7 +22,7 @@ class Mark(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Geometry:
-    """The initial, transfer and final `orbits`, and the directions of their `entries`: the start and two burns.
+    """The initial, transfer and final `orbits`, and the directions in which they are entered.
 
     `marks` holds each orbit's alignment point. `find_mark` finds that of any other orbit, if there is a rule.
     """

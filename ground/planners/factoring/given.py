@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -17,9 +18,9 @@ from ground.planners.plan import Plan
 # The widest gap between two orbits at a burn, as a share of the radius, that is put down to rounding.
 WIDEST_GAP = 0.01
 
-# How freely each number moves to close the gaps: the transfer's a (relative), e, i, raan, argp, entry and exit,
-# then the initial orbit's exit and the final orbit's entry. The first two set the period and the burns' sizes,
-# and the last is the point of rendezvous.
+# How freely each number moves to close the gaps: the transfer's a (relative), e, i, raan, argp, entry and
+# exit, then the initial orbit's exit and the final orbit's entry. The first two set the period and the sizes
+# of the burns, and the last is the point of rendezvous.
 _FREEDOM = np.array([0.01, 0.1, 1, 1, 1, 1, 1, 1, 0.01])
 
 
@@ -27,8 +28,8 @@ _FREEDOM = np.array([0.01, 0.1, 1, 1, 1, 1, 1, 1, 0.01])
 class Orbit:
     """One ellipse of a two-burn geometry: `a` in m, angles in radians.
 
-    `entry`, `exit` and `alignment` are true anomalies; the final orbit has no exit. `alignment_first` (s) is the
-    first time at which the alignment point should be passed.
+    `entry`, `exit` and `alignment` are true anomalies; the final orbit has no exit. `alignment_first` (s) is
+    the first time at which the alignment point should be passed.
     """
 
     a: float
@@ -58,10 +59,10 @@ def plan_given_geometry(
 ) -> Plan:
     """Return the cheapest factoring of the initial, transfer and final `orbits`, in two-body motion.
 
-    The chaser starts at the initial orbit's entry, and enters the final orbit at `rendezvous_first` (s) plus a
-    multiple of `rendezvous_every`, which defaults to the final period. Alignment opportunities recur at
-    `alignment_every` (s). Rounded elements never meet exactly, so the transfer orbit and the points of the burns
-    are moved as little as will join them; `details["gaps"]` gives the gaps (m) that were closed.
+    The chaser starts at the initial orbit's entry, and enters the final orbit at `rendezvous_first` (s) plus
+    a multiple of `rendezvous_every`, which defaults to the final period. Alignment opportunities recur at
+    `alignment_every` (s). Rounded elements never meet exactly, so the transfer orbit and the points of the
+    burns are moved as little as will join them; `details["gaps"]` gives the gaps (m) that were closed.
     """
     _check(orbits, constraints)
     gaps = np.linalg.norm(_gaps(orbits, body.mu), axis=-1)
@@ -106,7 +107,7 @@ def _check(orbits: tuple[Orbit, Orbit, Orbit], constraints: Constraints) -> None
 
 def _gaps(orbits: tuple[Orbit, Orbit, Orbit], mu: float) -> Array:
     """Return the jumps in position (m) at the two burns."""
-    pairs = zip(orbits, orbits[1:], strict=False)
+    pairs = pairwise(orbits)
     return np.array([(two.state(two.entry, mu) - one.state(one.exit or 0.0, mu))[:3] for one, two in pairs])
 
 
@@ -127,7 +128,7 @@ def _joined(orbits: tuple[Orbit, Orbit, Orbit], mu: float) -> tuple[Orbit, Orbit
         change -= _FREEDOM * np.linalg.lstsq(slopes * _FREEDOM, miss, rcond=1e-9)[0]
     worst = int(given.argmax())
     raise InputError(
-        f"The {PLAIN[worst]} orbit's exit and the {PLAIN[worst + 1]} orbit's entry must be one point, but lie "
+        f"The {PLAIN[worst]} orbit's exit and the {PLAIN[worst + 1]} orbit's entry must meet, but lie "
         f"{given[worst] * radii[worst, 0] / 1e3:.6g} km apart. Check their elements and true anomalies."
     )
 

@@ -1,74 +1,131 @@
 """Carrying a two-body plan over to an oblate body: aim off by what J2 does, then correct the burns."""
 
-from dataclasses import replace
+import math
+from dataclasses import dataclass
 
 import numpy as np
 
 from ground.arrays import Array
 from ground.errors import SoftdockError
-from ground.orbits import local_axes
+from ground.orbits import kepler, local_axes, mean_from_true
+from ground.planners.factoring.conic import Conic, turned, unit
 from ground.planners.factoring.flown import Impulses
 from ground.planners.plan import Rendezvous
 from ground.planners.trajectory import coast, coast_transition
 
 
-def keplerian_goal(rendezvous: Rendezvous, impulses: Impulses, goal: Array, duration: float) -> Array:
-    """Return the state that a two-body plan like `impulses` should reach, to reach `goal` under J2.
+@dataclass(frozen=True)
+class OblateFlight:
+    """A two-body plan tried under J2: its `burns` there (rows of dv and time), and both end states."""
 
-    The difference between the two flights is carried over as a rotation and a change of height and speed, since
+    burns: Array
+    plain_end: Array
+    oblate_end: Array
+
+
+def fly_oblate(
+    rendezvous: Rendezvous, impulses: Impulses, duration: float, *, hold_ends: bool
+) -> OblateFlight:
+    """Fly `impulses` with and without J2. Each burn keeps its place on the orbit and its local bearing."""
+    mu = rendezvous.body.mu
+    plain, oblate, plain_clock, clock, burns = rendezvous.chaser, rendezvous.chaser, 0.0, 0.0, []
+    for number, (planned, dv) in enumerate(impulses):
+        plain = kepler(plain, planned - plain_clock, mu)
+        time = planned
+        if not (hold_ends and number in (0, len(impulses) - 1)):
+            time = clock + planned - plain_clock
+            time += _time_to(coast(rendezvous, oblate, time - clock), plain[:3], mu)
+            time = min(max(time, clock), duration)
+        oblate = coast(rendezvous, oblate, time - clock)
+        burns.append([*(local_axes(oblate).T @ local_axes(plain) @ dv), time])
+        plain, oblate = plain + np.r_[0, 0, 0, dv], oblate + np.r_[0, 0, 0, burns[-1][:3]]
+        plain_clock, clock = planned, time
+    ends = kepler(plain, duration - plain_clock, mu), coast(rendezvous, oblate, duration - clock)
+    return OblateFlight(np.array(burns), *ends)
+
+
+def keplerian_goal(flight: OblateFlight, goal: Array, mu: float) -> Array:
+    """Return the state that a two-body plan like that of `flight` should reach, to reach `goal` under J2.
+
+    The miss under J2 is added to the two-body end as changes of size, shape, plane and mean longitude, since
     after many revolutions it is far from a straight line.
     """
-    plain, oblate = _both_ends(rendezvous, impulses, duration)[:2]
-    turn = local_axes(plain).T @ local_axes(oblate)
-    own_parts = [state.reshape(2, 3) @ local_axes(state).T for state in (goal, plain, oblate)]
-    moved: Array = (own_parts[0] + own_parts[1] - own_parts[2]) @ local_axes(goal) @ turn.T
-    return moved.ravel()
+    states = (flight.plain_end, goal, flight.oblate_end)
+    orbits = plain, wanted, reached = [Conic.through(state[:3], state[3:], mu) for state in states]
+    if np.isnan([orbit.e for orbit in orbits]).any():
+        return goal
+    means = [_mean_direction(orbit, unit(state[:3])) for orbit, state in zip(orbits, states, strict=True)]
+    normal = unit(plain.normal + _tilted(wanted.normal - reached.normal, reached.normal, plain.normal))
+    shape = _tilted(wanted.eccentricity, wanted.normal, reached.normal) - reached.eccentricity
+    eccentricity = _tilted(
+        plain.eccentricity + _tilted(shape, reached.normal, plain.normal), plain.normal, normal
+    )
+    ahead = reached.angle(means[2], _tilted(means[1], wanted.normal, reached.normal))
+    mean = turned(_tilted(means[0], plain.normal, normal), normal, ahead)
+
+    period = plain.period * wanted.period / reached.period
+    a = np.cbrt(mu * (period / math.tau) ** 2)
+    orbit = Conic(mu, normal, eccentricity, a * (1 - eccentricity @ eccentricity))
+    if np.isnan(orbit.e):
+        return goal
+    periapsis = orbit.periapsis_direction(mean)
+    return kepler(orbit.state(periapsis), orbit.angle(periapsis, mean) / math.tau * period, mu)
 
 
-def corrected(rendezvous: Rendezvous, impulses: Impulses, goal: Array, duration: float) -> Impulses | None:
-    """Return burns at the same times that reach `goal` under J2, by Newton steps of least size; else None."""
-    times = np.array([time for time, _ in impulses])
+def corrected(
+    rendezvous: Rendezvous, flight: OblateFlight, goal: Array, duration: float, *, hold_ends: bool
+) -> Impulses | None:
+    """Return burns near those of `flight` that reach `goal`, by Newton steps of least size; else None.
+
+    Their times move too, since burns half a revolution apart have no other hold on the plane. Moving a burn
+    through a radian of the final orbit counts as much as changing the largest by its own size.
+    """
     radius, speed = np.linalg.norm(goal.reshape(2, 3), axis=1)
-    scale = np.repeat([radius, speed], 3)
+    scale, burns, freedom = np.repeat([radius, speed], 3), flight.burns, np.ones(flight.burns.shape)
+    freedom[:, 3] = radius / speed / np.linalg.norm(burns[:, :3], axis=1).max()
+    if hold_ends:
+        freedom[[0, -1], 3] = 0
     try:
-        burns = _both_ends(rendezvous, impulses, duration)[2]
         for _ in range(25):
-            end, slopes = _end_and_slopes(rendezvous, times, burns, duration)
+            end, slopes = _end_and_slopes(rendezvous, burns, duration)
             miss = (goal - end) / scale
             if np.abs(miss).max() < 1e-9:
-                return list(zip(times.tolist(), burns, strict=True))
-            step = np.linalg.lstsq(slopes / scale[:, None], miss, rcond=1e-10)[0].reshape(-1, 3)
-            burns = burns + step * min(1, 0.01 * speed / np.abs(step).max())
+                return [(float(burn[3]), burn[:3]) for burn in burns]
+            step = np.linalg.lstsq(slopes * freedom.ravel() / scale[:, None], miss, rcond=1e-10)[0]
+            burns = burns + freedom * step.reshape(-1, 4) * min(1, 0.03 * speed / np.abs(step).max())
+            freedom[(burns[:, 3] < 0) | (burns[:, 3] > duration), 3] = 0
+            burns[:, 3] = np.maximum.accumulate(np.clip(burns[:, 3], 0, duration))
     except SoftdockError:  # A wild step has sent the path through the centre.
         pass
     return None
 
 
-def _both_ends(rendezvous: Rendezvous, impulses: Impulses, duration: float) -> tuple[Array, Array, Array]:
-    """Return the end states without and with J2, and the burns of the second, which keep their local bearing."""
-    two_body = replace(rendezvous, dynamics="two-body")
-    plain, oblate, clock, burns = rendezvous.chaser, rendezvous.chaser, 0.0, []
-    for time, dv in impulses:
-        plain, oblate, clock = (
-            coast(two_body, plain, time - clock),
-            coast(rendezvous, oblate, time - clock),
-            time,
-        )
-        burns.append(local_axes(oblate).T @ local_axes(plain) @ dv)
-        plain, oblate = plain + np.r_[0, 0, 0, dv], oblate + np.r_[0, 0, 0, burns[-1]]
-    return (
-        coast(two_body, plain, duration - clock),
-        coast(rendezvous, oblate, duration - clock),
-        np.array(burns),
-    )
-
-
-def _end_and_slopes(
-    rendezvous: Rendezvous, times: Array, burns: Array, duration: float
-) -> tuple[Array, Array]:
-    """Return the end state, and its derivatives by every part of every burn."""
-    state, slopes = coast(rendezvous, rendezvous.chaser, times[0]), np.zeros((6, 0))
-    for span, dv in zip(np.diff([*times, duration]), burns, strict=True):
+def _end_and_slopes(rendezvous: Rendezvous, burns: Array, duration: float) -> tuple[Array, Array]:
+    """Return the end state, and its derivatives by each row of `burns`: three parts and the time."""
+    state, slopes = coast(rendezvous, rendezvous.chaser, burns[0, 3]), np.zeros((6, 0))
+    for span, dv in zip(np.diff([*burns[:, 3], duration]), burns[:, :3], strict=True):
         state, transition = coast_transition(rendezvous, state + np.r_[0, 0, 0, dv], span)
-        slopes = transition @ np.hstack([slopes, np.eye(6)[:, 3:]])
+        slopes = transition @ np.column_stack([slopes, np.eye(6)[:, 3:], np.r_[-dv, 0, 0, 0]])
     return state, slopes
+
+
+def _time_to(state: Array, place: Array, mu: float) -> float:
+    """Return the time (s), of either sign, from `state` to the point of its orbit abreast of `place`."""
+    orbit = Conic.through(state[:3], state[3:], mu)
+    time = float(orbit.time(unit(state[:3]), unit(place)))
+    return 0.0 if math.isnan(time) else math.remainder(time, orbit.period)
+
+
+def _mean_direction(orbit: Conic, direction: Array) -> Array:
+    """Return where a body that is at `direction` would be, had it left periapsis at a steady angular rate."""
+    periapsis = orbit.periapsis_direction(direction)
+    return turned(periapsis, orbit.normal, mean_from_true(orbit.angle(periapsis, direction), orbit.e))
+
+
+def _tilted(vector: Array, start: Array, end: Array) -> Array:
+    """Return `vector` after the least rotation that takes the unit vector `start` to `end`."""
+    middle = start + end
+    moved: Array = (
+        vector - middle * (middle @ vector) / max(1 + start @ end, 1e-12) + 2 * end * (start @ vector)
+    )
+    return moved

@@ -31,7 +31,7 @@ def plan_from_scenario(scenario: "Scenario") -> Plan:
 
     if scenario.target is not None or (scenario.chaser is not None and settings.initial is not None):
         raise InputError(
-            "[plan] describes the orbits itself, so [target] and [chaser] would be ignored; keep one or the other."
+            "[plan] describes the orbits itself, so [target] and [chaser] would be ignored; leave them out."
         )
     if not settings.coast:
         raise InputError(

@@ -35,10 +35,10 @@ class Solution:
     """One factoring of a two-burn geometry, costing `total_dv` (m/s).
 
     `revolutions` maps "initial", "alpha", "transfer" and "beta", where flown, to their counts. The shares map
-    "alpha" and "beta" to how much of its burn's change of period, and of velocity, has been made on that orbit.
-    `rendezvous_time` is in seconds. The alignment fields are None without an alignment; otherwise it falls on
-    `alignment_orbit` after `alignment_wait` passages there, and `alignment_error` (s) is the report's linear
-    estimate of the opportunity less the time of passage.
+    "alpha" and "beta" to how much of its burn's change of period, and of velocity, has been made on that
+    orbit. `rendezvous_time` is in seconds. The alignment fields are None without an alignment; otherwise it
+    falls on `alignment_orbit` after `alignment_wait` passages there, and `alignment_error` (s) is the
+    report's linear estimate of the opportunity less the time of passage.
     """
 
     solution_type: SolutionType
@@ -55,7 +55,7 @@ class Solution:
 
     @property
     def period_factors(self) -> dict[str, float | None]:
-        """The report's α and β. In a trisection β applies to what α leaves, and is None if that is nothing."""
+        """The report's α and β. In a trisection β applies to what α leaves; None if that is nothing."""
         return self._factors(self.period_shares)
 
     @property
@@ -77,10 +77,11 @@ def factor(timetable: Timetable, constraints: Constraints) -> list[Solution]:
     Among equal costs, fewer burns and then an earlier rendezvous come first. Raises NoSolutionError, naming
     the constraint, if no type has a solution.
     """
-    finite([astuple(leg) for leg in timetable.legs] + [[timetable.rendezvous_first] * 5], "The timetable")
-    positive([timetable.mu, *(leg.period for leg in timetable.legs)], "mu and each period")
+    times = [timetable.rendezvous_first, *(time for leg in timetable.legs for time in astuple(leg))]
+    finite(np.hstack(times), "The timetable")
+    positive(np.hstack([timetable.mu, *(leg.period for leg in timetable.legs)]), "mu and each period")
     positive(timetable.rendezvous_every, "The time between rendezvous opportunities")
-    if (finite(timetable.burns, "The burns", 2) < 0).any():
+    if (finite(np.hstack(timetable.burns), "The burns", 2) < 0).any():
         raise InputError(f"The burns' sizes cannot be negative; found {timetable.burns}.")
     return solve(Problem(timetable, constraints))
 
@@ -97,7 +98,7 @@ def solve(problem: Problem) -> list[Solution]:
 
 
 def all_choices(problem: Problem) -> Choices:
-    """Return every choice of revolutions worth trying. Without an alignment, three burns do as well as four."""
+    """Return the revolutions worth trying. Without an alignment, three burns do as well as four."""
     constraints = problem.constraints
     aligned = constraints.alignment_tolerance is not None
     types = [name for name in ORBITS if aligned or len(factored_orbits(name)) == 1]
@@ -108,10 +109,10 @@ def all_choices(problem: Problem) -> Choices:
 
 
 def batch_costs(problem: Problem, solution_type: SolutionType, revolutions: Counts) -> Array:
-    """Return a quick cost (m/s) for each row of `revolutions` and each geometry, from the nearest opportunities."""
+    """Return a cost (m/s) by row of `revolutions` and by geometry, trying only the nearest opportunities."""
     width = 2 if len(factored_orbits(solution_type)) == 1 else 1
     parts = _chunks(revolutions, 8 * np.size(problem.timetable.burns[0]))
-    costs = np.concatenate(
+    costs: Array = np.concatenate(
         [candidates(problem, solution_type, part, width).cost.min(axis=0) for part in parts]
     )
     return costs * _handicap(solution_type)
@@ -123,28 +124,32 @@ def blocked(problem: Problem) -> NoSolutionError:
     most = most_revolutions(problem.timetable, constraints)
     if not all_choices(problem):
         return NoSolutionError(
-            f"The most revolutions ({most}) is fewer than the least {list(constraints.min_revolutions)} add up "
-            "to. Raise revolutions.total_max or the duration, or lower revolutions.min."
+            f"The most revolutions ({most}) is fewer than the least {list(constraints.min_revolutions)} "
+            "add up to. Raise revolutions.total_max or the duration, or lower revolutions.min."
         )
     held = replace(constraints, max_revolutions=most)
-    trials = [
-        ("min_altitude blocks every factored orbit that would be on time", held),
-        ("The duration is too short for the revolutions that factoring needs", replace(held, duration=None)),
-        ("rendezvous.last_index comes too early", replace(held, last_rendezvous_index=None)),
-        ("alignment.last_index comes too early", replace(held, last_alignment_index=None)),
-        (
-            f"No factoring within {most} revolutions meets alignment.tolerance on the passage that "
-            "alignment.passages_before names",
-            replace(held, alignment_tolerance=None),
+    trials = {
+        "min_altitude blocks every factored orbit that would be on time. Allow more time, or lower it.": held,
+        f"The duration ({constraints.duration or 0:g} s) is too short: factoring needs the coasts to both "
+        "burns, and at least one whole revolution.": replace(held, duration=None),
+        "No factoring is done by the opportunity that rendezvous.last_index names; allow later ones.": (
+            replace(held, last_rendezvous_index=None)
         ),
-    ]
-    for reason, eased in trials:
+        "No factoring aligns by the opportunity that alignment.last_index names; allow later ones.": (
+            replace(held, last_alignment_index=None)
+        ),
+        f"No factoring within {most} revolutions meets alignment.tolerance after "
+        f"{constraints.passages_before} passages. Widen it, or change alignment.passages_before.": (
+            replace(held, alignment_tolerance=None)
+        ),
+    }
+    for reason, eased in trials.items():
         relaxed = Problem(problem.timetable, eased)
         if cheapest_of_types(relaxed, all_choices(relaxed)):
-            return NoSolutionError(f"{reason}; with that constraint lifted there is a solution.")
+            return NoSolutionError(reason)
     return NoSolutionError(
         f"No factored orbit reaches a rendezvous opportunity within {most} revolutions. Allow more time "
-        "(duration, rendezvous.last_index), and see that a burn changes the period: only such a one can be factored."
+        "(duration, rendezvous.last_index); and only a burn that changes the period can be factored."
     )
 
 

@@ -23,7 +23,7 @@ _POLE = np.array([0.0, 0.0, 1.0])
 
 @dataclass(frozen=True, kw_only=True)
 class Site:
-    """A surface site at `latitude`, and at `right_ascension` at time zero (rad), with the orbit wanted over it.
+    """A surface site at `latitude`, and `right_ascension` at time zero (rad), and the orbit wanted over it.
 
     That orbit has its periapsis at `periapsis_altitude` (m) and passes over the site at `true_anomaly` (rad).
     It is synchronous unless `period` (s) is given.
@@ -71,7 +71,8 @@ def site_geometry(
 
     The first burn `dv` (m/s; radial, along-track, normal) is made at true anomaly `exit` on the orbit of the
     inertial state `chaser`, and the final orbit is entered at true anomaly `entry` (rad). An orbit that never
-    reaches the site's latitude has no alignment. Raises NoSolutionError if no second burn completes the transfer.
+    reaches the site's latitude has no alignment. Raises NoSolutionError if no second burn completes the
+    transfer.
     """
     state = _checked(body, chaser, site)
     coast = finite(exit, "exit") - elements_from_state(state, body.mu).true_anomaly
@@ -80,8 +81,8 @@ def site_geometry(
         geometry = _geometry(body, state, site, variables)
         if not np.isfinite(geometry.cost):
             raise NoSolutionError(
-                "No second burn completes this geometry: the transfer is no ellipse, or never reaches the radius "
-                "of the entry, or the site's latitude cannot be reached from there."
+                "No second burn completes this geometry: the transfer is no ellipse, or never reaches the "
+                "entry's radius, or the site's latitude cannot be reached from there."
             )
     return _orbit(geometry, 0), _orbit(geometry, 1), _orbit(geometry, 2)
 
@@ -119,8 +120,8 @@ def _checked(body: Body, chaser: ArrayLike, site: Site) -> Array:
     a, e = _final_shape(body, site)
     if e < 0:
         raise InputError(
-            f"periapsis_altitude ({site.periapsis_altitude / 1e3:.8g} km) is above the {(a - body.radius) / 1e3:.8g} "
-            "km of a circular orbit with the final period."
+            f"periapsis_altitude ({site.periapsis_altitude / 1e3:.8g} km) is above the "
+            f"{(a - body.radius) / 1e3:.8g} km of a circular orbit with the final period."
         )
     return state
 
@@ -135,7 +136,7 @@ def _final_shape(body: Body, site: Site) -> tuple[float, float]:
 
 
 def _geometry(body: Body, chaser: Array, site: Site, variables: Array) -> Geometry:
-    """Return the geometry for each row: the angle coasted, the first burn's three parts, and the entry anomaly."""
+    """Return the geometry for each row: the angle coasted, the first burn's three parts, and the entry."""
     coast, radial, along, normal, entry = np.moveaxis(variables, -1, 0)
     initial, start = Conic.through(chaser[:3], chaser[3:], body.mu), unit(chaser[:3])
     departure = turned(start, initial.normal, coast)
@@ -157,8 +158,8 @@ def _geometry(body: Body, chaser: Array, site: Site, variables: Array) -> Geomet
 def _second_burn(body: Body, site: Site, transfer: Conic, entry: Array) -> tuple[Array, Conic]:
     """Return the direction of the second burn, and the final orbit, entered at true anomaly `entry`.
 
-    The transfer reaches the entry's radius twice, and from each point two planes put the site's latitude at the
-    right true anomaly. The cheapest of the four is taken.
+    The transfer reaches the entry's radius twice, and from each point two planes put the site's latitude at
+    the right true anomaly. The cheapest of the four is taken.
     """
     a, e = _final_shape(body, site)
     parameter = np.asarray(a * (1 - e * e))
@@ -166,7 +167,7 @@ def _second_burn(body: Body, site: Site, transfer: Conic, entry: Array) -> tuple
     cosine = (transfer.parameter / parameter * (1 + e * np.cos(entry)) - 1) / transfer.e
     arrival = turned(unit(transfer.eccentricity), transfer.normal, signs[0] * np.arccos(cosine))
 
-    # The heading from north at the entry, by the cosine rule in the triangle of entry, pole and overhead point.
+    # The heading from north at the entry, by the cosine rule between entry, pole and overhead point.
     east, ahead = unit(cross(_POLE, arrival)), site.true_anomaly - entry
     north = cross(arrival, east)
     northward = (math.sin(site.latitude) - arrival[..., 2] * np.cos(ahead)) / (north[..., 2] * np.sin(ahead))

@@ -19,7 +19,7 @@ from ground.planners.checks import (
 from ground.planners.factoring.conic import Conic, cross, dot, length, scaled, turned, unit
 from ground.planners.factoring.flown import Flown, Impulses, details, factor_geometry, lowest_radius
 from ground.planners.factoring.geometry import Geometry
-from ground.planners.factoring.oblate import corrected, keplerian_goal
+from ground.planners.factoring.oblate import corrected, fly_oblate, keplerian_goal
 from ground.planners.factoring.optimise import Family, Objective, cheapest_geometry
 from ground.planners.factoring.timetable import Constraints
 from ground.planners.plan import Plan, Rendezvous
@@ -35,10 +35,11 @@ def plan_factoring(
 ) -> Plan:
     """Return a factored transfer that has the chaser at its aim when `constraints.duration` (s) ends.
 
-    The duration defaults to the longer period times three more than the revolutions asked for, or else times
-    four. A plan that meets the target itself ends at its last burn. Without `coast`, the first burn is at time zero and the last at the end. `optimise` picks the geometry
-    that is cheapest before factoring ("geometry") or after it ("total"). With J2, the two-body plan is aimed off
-    by what oblateness does to it, and its burns are then corrected, so they are only nearly collinear.
+    Without a duration, three periods more than the revolutions asked for are allowed, and a plan that meets
+    the target itself ends at its last burn. Without `coast`, the first burn is at time zero and the last at
+    the end. `optimise` picks the geometry that is cheapest before factoring ("geometry") or after it
+    ("total"). With J2, the two-body plan is aimed off by what oblateness does to it and its burns are then
+    corrected, so they are only nearly collinear; `details` describes the two-body plan.
     """
     rendezvous = checked_rendezvous(rendezvous)
     require_elliptic(rendezvous, "factoring")
@@ -50,6 +51,7 @@ def plan_factoring(
         raise InputError(
             "Without coast the first burn is at the start, so revolutions.min must begin with 0."
         )
+    open_ended = constraints.duration is None and coast and not rendezvous.aim.any()
     duration = checked_duration(constraints.duration or _default_duration(rendezvous, constraints))
     constraints = replace(constraints, duration=duration)
     goal = aim_state(rendezvous, duration)
@@ -57,7 +59,9 @@ def plan_factoring(
     floor = lowest_radius(rendezvous.body, rendezvous.min_altitude)
     start = Conic.through(rendezvous.chaser[:3], rendezvous.chaser[3:], rendezvous.body.mu)
     if floor is not None and start.periapsis < floor and constraints.min_revolutions[0]:
-        raise too_low(rendezvous, "waiting on the chaser's orbit", start.periapsis - rendezvous.body.radius)
+        raise too_low(
+            rendezvous, "waiting on the chaser's orbit", float(start.periapsis) - rendezvous.body.radius
+        )
 
     def factored(goal: Array, floor: float | None) -> tuple[Geometry, list[Flown]]:
         family = _family(start, rendezvous.chaser, goal, duration, coast)
@@ -65,7 +69,7 @@ def plan_factoring(
         return geometry, factor_geometry(geometry, constraints, floor)
 
     def checked(burns: Impulses, geometry: Geometry, found: list[Flown]) -> Plan:
-        end = duration if rendezvous.aim.any() or not coast else min(duration, burns[-1][0])
+        end = min(duration, burns[-1][0]) if open_ended else duration
         return checked_plan(
             "factoring", rendezvous, burns, end, details=details(geometry, constraints, found)
         )
@@ -78,18 +82,18 @@ def plan_factoring(
         [],
         NoSolutionError('The factored burns cannot be corrected for J2; try "two-body" dynamics.'),
     )
-    impulses: Impulses = []
+    flight = fly_oblate(rendezvous, [], duration, hold_ends=not coast)
     for _ in range(_MOST_ROUNDS):
-        geometry, found = factored(keplerian_goal(rendezvous, impulses, goal, duration), floor)
-        impulses = found[0].impulses
-        if (burns := corrected(rendezvous, impulses, goal, duration)) is None:
+        geometry, found = factored(keplerian_goal(flight, goal, rendezvous.body.mu), floor)
+        flight = fly_oblate(rendezvous, found[0].impulses, duration, hold_ends=not coast)
+        if (burns := corrected(rendezvous, flight, goal, duration, hold_ends=not coast)) is None:
             continue
         try:
             plans.append(checked(burns, geometry, found))
         except NoSolutionError as error:  # Oblateness lowers a periapsis by up to a few times J2 · radius.
             failure, floor = error, floor and floor + 2 * abs(rendezvous.body.j2) * rendezvous.body.radius
             continue
-        if plans[-1].total_dv < 1.005 * found[0].solution.total_dv:
+        if math.isclose(plans[-1].total_dv, found[0].solution.total_dv, rel_tol=0.005, abs_tol=1e-6):
             break
     if not plans:
         raise failure
@@ -122,8 +126,8 @@ def _geometry(
 ) -> Geometry:
     """Return the geometry for each row: the angle coasted, the angle between the burns, and the bulge.
 
-    Every ellipse through two points has the same eccentricity along their chord. The bulge is its eccentricity
-    across the chord, counted from the mean of the two orbits' own.
+    Every ellipse through two points has the same eccentricity along their chord. The bulge is its
+    eccentricity across the chord, counted from the mean of the two orbits' own.
     """
     coasted, swept, bulge = np.moveaxis(variables, -1, 0)
     departure = turned(start, initial.normal, coasted * coast)

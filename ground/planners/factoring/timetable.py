@@ -36,8 +36,8 @@ MOST_ALIGNED_REVOLUTIONS = 30
 class Leg:
     """The times of one orbit of a two-burn geometry, in seconds.
 
-    `to_exit` and `to_alignment` run from the entry point, `exit_to_alignment` from the exit; each is less than
-    a `period`. `alignment_first` is the first time at which the alignment point should be passed.
+    `to_exit` and `to_alignment` run from the entry point, `exit_to_alignment` from the exit; each is less
+    than a `period`. `alignment_first` is the first time at which the alignment point should be passed.
     """
 
     period: Values
@@ -69,9 +69,10 @@ class Constraints:
 
     With `alignment_tolerance`, the chaser passes the alignment point `passages_before` times and is then on
     time to within that tolerance. The two indices count opportunities from zero. `duration` is the latest
-    rendezvous. `min_revolutions` holds for the initial, alpha, transfer and beta orbits, and `max_revolutions`
-    for their sum; it defaults to 8, or to what the other constraints call for. `solution_type` allows only one
-    of "bisect-full", "full-bisect", "bisect-bisect", "trisect-full" and "full-trisect".
+    rendezvous. `min_revolutions` holds for the initial, alpha, transfer and beta orbits, and
+    `max_revolutions` for their sum; it defaults to 8, or to what the other constraints call for.
+    `solution_type` allows only one of "bisect-full", "full-bisect", "bisect-bisect", "trisect-full" and
+    "full-trisect".
     """
 
     alignment_tolerance: float | None = None
@@ -121,7 +122,7 @@ def most_revolutions(timetable: Timetable, constraints: Constraints) -> int:
         )
     if most > MOST_ALIGNED_REVOLUTIONS:
         raise InputError(
-            f"With an alignment, factoring searches up to {MOST_ALIGNED_REVOLUTIONS} revolutions; found {most}."
+            f"With an alignment, the limit is {MOST_ALIGNED_REVOLUTIONS} revolutions; found {most}."
         )
     return most
 

@@ -11,7 +11,7 @@ from ground.planners.factoring.timetable import Values
 def velocity_factor(
     period_factor: ArrayLike, period_before: float, period_after: float, dv: float, mu: float
 ) -> Array:
-    """Return the share of a burn of size `dv` (m/s) that changes the period (s) by `period_factor` of the whole.
+    """Return the share of a burn of `dv` (m/s) that makes `period_factor` of its change of period (s).
 
     Of the two shares that do so, the one that wastes less fuel is returned. `mu` is in m³/s². Raises
     NoSolutionError if no burn along this line gives the period.
