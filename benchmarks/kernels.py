@@ -6,6 +6,7 @@
 Both sides get the same seeded problems, and each rate is the best of several turns taken in alternation.
 pykep is timed at its most favourable: its inputs are ready-made lists and its results are not read.
 softdock's time includes checking the arrays and allocating the results.
+One-core rates are by CPU time; the all-core rate is by the wall clock, so it needs a quiet machine.
 Exits with status 1 if the two disagree.
 """
 
@@ -125,9 +126,10 @@ def best_rates(contest: Contest) -> list[float]:
     rates = [0.0, 0.0, 0.0]
     for _ in range(TURNS):
         for k, rows in enumerate((PEER_ROWS, ROWS, ROWS)):
-            began = time.perf_counter()
+            clock = time.perf_counter if k == 2 else time.thread_time
+            began = clock()
             runs[k]()
-            rates[k] = max(rates[k], rows / (time.perf_counter() - began))
+            rates[k] = max(rates[k], rows / (clock() - began))
     return rates
 
 

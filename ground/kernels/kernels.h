@@ -2,6 +2,7 @@
  *
  *   kepler.h, lambert.h   two-body solvers, written once over the vector type of lanes.h
  *   flight_time.h         the time equation that lambert.h solves
+ *   lambert_batch.h       the order of rows, and the velocities
  *   lanes2.c, 4, 8        those solvers compiled for each vector width
  *   dispatch.c            picks the widest that the processor runs
  *   oblate.c              Taylor-series propagation under the field of gravity.h

@@ -9,7 +9,6 @@
 #pragma once
 
 #define INLINE TARGET static inline __attribute__((always_inline))
-#define EACH_LANE for (int lane = 0; lane < LANES; lane++)
 #define PI 3.14159265358979323846
 #define EPSILON 0x1p-52
 
@@ -79,21 +78,23 @@ INLINE vector choose_vector(mask condition, vector yes, vector no)
                     choose(condition, yes.z, no.z)};
 }
 
-/* The `count` rows from `first` that fill the lanes. Spare lanes repeat the last row. */
+/* The rows that fill the lanes. Spare lanes repeat the last row, and store the same result again. */
 typedef struct {
-    size_t first;
-    int count;
+    size_t row[LANES];
 } rows;
 
 INLINE rows rows_from(size_t first, size_t last)
 {
-    return (rows){first, last - first < LANES ? (int)(last - first) : LANES};
+    rows at;
+    for (int lane = 0; lane < LANES; lane++)
+        at.row[lane] = first + lane < last ? first + lane : last - 1;
+    return at;
 }
 INLINE real load(const double *column, size_t stride, rows at)
 {
     real x = {0};
-    EACH_LANE
-        x[lane] = column[(at.first + (lane < at.count ? lane : at.count - 1)) * stride];
+    for (int lane = 0; lane < LANES; lane++)
+        x[lane] = column[at.row[lane] * stride];
     return x;
 }
 INLINE vector load_vector(const double *columns, size_t stride, rows at)
@@ -102,8 +103,8 @@ INLINE vector load_vector(const double *columns, size_t stride, rows at)
 }
 INLINE void store_vector(double *columns, size_t stride, rows at, vector a)
 {
-    for (int lane = 0; lane < at.count; lane++) {
-        double *row = columns + (at.first + lane) * stride;
+    for (int lane = 0; lane < LANES; lane++) {
+        double *row = columns + at.row[lane] * stride;
         row[0] = a.x[lane], row[1] = a.y[lane], row[2] = a.z[lane];
     }
 }

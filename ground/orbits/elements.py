@@ -1,7 +1,7 @@
 """Classical orbital elements, and the anomalies that place a body on its orbit."""
 
 import math
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import overload
 
 import numpy as np
@@ -33,10 +33,10 @@ class Elements:
 
 def state_from_elements(elements: Elements, mu: float) -> Array:
     """Return the inertial state (m, m/s) of an ellipse or a hyperbola, for `mu` in m³/s²."""
-    a, e, i, raan, argp, anomaly = (
-        float(finite(getattr(elements, field.name), f"The element {field.name}"))
-        for field in fields(elements)
-    )
+    values = [finite(value, f"The element {name}") for name, value in vars(elements).items()]
+    if any(value.ndim for value in values):
+        raise InputError("Each element must be one number; convert one orbit at a time.")
+    a, e, i, raan, argp, anomaly = map(float, values)
     parameter = a * (1 - e) * (1 + e)
     if e < 0 or parameter <= 0:
         raise InputError(

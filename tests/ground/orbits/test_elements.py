@@ -94,6 +94,7 @@ def test_a_number_gives_a_float_and_arrays_broadcast():
         (lambda: state_from_elements(Elements(7e6, -0.1, 0, 0, 0, 0), MU), "describe no orbit"),
         (lambda: state_from_elements(Elements(-7e6, 2, 0, 0, 0, 3), MU), "asymptotes"),
         (lambda: state_from_elements(Elements(7e6, 0, math.nan, 0, 0, 0), MU), "element i must be finite"),
+        (lambda: state_from_elements(Elements(7e6, 0, 0, 0, 0, [1, 2]), MU), "one number"),
         (lambda: elements_from_state([7e6, 0, 0, 10, 0, 0], MU), "no orbital plane"),
         (lambda: elements_from_state([2, 0, 0, 0, 1, 0], 1), "parabola"),
         (lambda: elements_from_state(np.ones((2, 6)), MU), "one state"),
