@@ -55,11 +55,7 @@ class Plant:
         self.runs: Any = ffi.new("Run[]", self.count)
         for index, seed in enumerate(seeds):
             disperse(self.runs[index], mission, seed)
-            arm(
-                self.runs[index],
-                mission.scenario.fault if faults is None else faults[index],
-                mission.scenario.order,
-            )
+            arm(self.runs[index], mission, mission.scenario.fault if faults is None else faults[index])
         lib.plant_start(self.world, self.runs, self.count)
         self.sensors = np.zeros((self.count, FRAME_WORDS), np.int32)
         self.commands = np.zeros((self.count, FRAME_WORDS), np.int32)
@@ -79,7 +75,8 @@ class Plant:
             self.world, self.runs, self.count, self._commands, self._delivered, self._fixes_wanted
         )
         if self._fixes_wanted[0]:
-            self._uplink_fixes()
+            for index in range(self.count):
+                self.uplink_fix(index)
         return flying
 
     def time(self, index: int) -> float:
@@ -101,11 +98,10 @@ class Plant:
         """Return how near (m) a run would come to the target in the next 24 hours, with no more thrust."""
         return float(lib.plant_drift(self.world, self.runs + index, SAFE_TIME))
 
-    def _uplink_fixes(self) -> None:
-        for index, run in enumerate(self.runs):
-            if run.fix_wanted != run.fix_event and 0 <= run.fix_wanted < len(self.mission.events):
-                pair = np.array([list(run.target), list(run.chaser)])
-                run.fix = tracking_fix(
-                    self.mission, self.seeds[index], run.fix_wanted, self.time(index), pair
-                )
-                run.fix_event = run.fix_wanted
+    def uplink_fix(self, index: int) -> None:
+        """Give a run the tracking fix it is asking for, if any."""
+        run = self.runs[index]
+        if run.fix_wanted != run.fix_event and 0 <= run.fix_wanted < len(self.mission.events):
+            pair = np.array([list(run.target), list(run.chaser)])
+            run.fix = tracking_fix(self.mission, self.seeds[index], run.fix_wanted, self.time(index), pair)
+            run.fix_event = run.fix_wanted

@@ -6,7 +6,7 @@ from typing import Any, get_args
 
 from flight import frame
 from ground.orbits.atmosphere import density_profile
-from ground.scenario.settings import DockingSensor, Fault, FaultKind, Order, Radar, Thruster, Timed
+from ground.scenario.settings import DockingSensor, Fault, FaultKind, Radar, Thruster, Timed
 from ground.tables import Mission
 from hil.plant._native import ffi, lib
 
@@ -14,15 +14,15 @@ _RESET_TIME = 2.0  # s a computer takes to come back
 _ORDERS = {"hold": frame.ORDER_HOLD, "resume": frame.ORDER_RESUME, "abort": frame.ORDER_ABORT}
 
 
-def timeout(mission: Mission) -> float:
+def timeout(mission: Mission, faults: Sequence[Fault]) -> float:
     """Return the time (s) at which the bench gives up: room for the mission, its orders, and starting over."""
     scenario = mission.scenario
     if scenario.mission.timeout is not None:
         return scenario.mission.timeout
     last_order = max((order.at or 0 for order in scenario.order), default=0)
-    faults = sum(min(fault.duration or 0, 3600) for fault in scenario.fault)
+    outages = sum(min(fault.duration or 0, 3600) for fault in faults)
     terminal = mission.expected_time - mission.arrival_time
-    return max(mission.expected_time, last_order) + faults + 2 * terminal + scenario.mission.hold_time + 1800
+    return max(mission.expected_time, last_order) + outages + 2 * terminal + scenario.mission.hold_time + 1800
 
 
 def build_world(mission: Mission) -> Any:
@@ -52,7 +52,6 @@ def build_world(mission: Mission) -> Any:
         "target_radius": docking.target_radius * mission.has_target,
         "keep_out": scenario.safety.keep_out,
         "hold_time": scenario.mission.hold_time + longest_stop,
-        "timeout": timeout(mission),
     }
     return ffi.new("World *", fields)
 
@@ -76,8 +75,10 @@ def _sensor(sensor: Radar | DockingSensor, noisy: bool) -> dict[str, float]:
     return limits | errors if noisy else limits
 
 
-def arm(run: Any, faults: Sequence[Fault], orders: Sequence[Order]) -> None:
-    """Give the C struct `run` its faults and orders."""
+def arm(run: Any, mission: Mission, faults: Sequence[Fault]) -> None:
+    """Give the C struct `run` its faults, its orders and the time it is allowed."""
+    orders = mission.scenario.order
+    run.timeout = timeout(mission, faults)
     triggers = [_fault(fault) for fault in faults]
     triggers += [_trigger(order, happening=lib.UPLINKED_ORDER, which=_ORDERS[order.kind]) for order in orders]
     run.trigger_count = len(triggers)

@@ -54,8 +54,8 @@ void check_ending(const World *world, Run *run)
         run->outcome = HOLDING;
     else if (run->mode == DRIFT && norm(run->local) > world->keep_out)
         run->outcome = RETREATED;
-    else if (time - run->held_since >= world->hold_time && next_change(world, run) > world->timeout)
+    else if (time - run->held_since >= world->hold_time && next_change(world, run) > run->timeout)
         run->outcome = HOLDING;
-    else if (time >= world->timeout)
+    else if (time >= run->timeout)
         run->outcome = TIMEOUT;
 }

@@ -27,6 +27,15 @@ static void coast(const World *world, Run *run, double until)
     remember(world, run, 1);
 }
 
+static void note_progress(const World *world, Run *run)
+{
+    run->frames++;
+    if (run->arrived || run->mode < ACQUIRE) return;
+    run->arrived = 1;
+    run->arrival_time = now(world, run);
+    memcpy(run->arrival, run->local, sizeof run->arrival);
+}
+
 void plant_start(const World *world, Run *runs, int count)
 {
     for (Run *run = runs; run < runs + count; run++) {
@@ -63,19 +72,40 @@ int plant_act(const World *world, Run *runs, int count, const int32_t *commands,
             run->alarms |= words[ALARMS];
             run->fix_wanted = words[FIX_WANTED];
         }
+        note_progress(world, run);
         fire_thrusters(world, run, words);
         advance(world, run, 1, run->added);
         remember(world, run, 0);
         int quiet = run->added[0] == 0 && run->added[1] == 0 && run->added[2] == 0;
         if (words && words[SLEEP] > 0 && quiet) {
             double wake = now(world, run) + words[SLEEP] * world->step;
-            coast(world, run, fmin(fmin(wake, next_change(world, run)), world->timeout));
+            coast(world, run, fmin(fmin(wake, next_change(world, run)), run->timeout));
         }
         check_ending(world, run);
         flying += run->outcome == FLYING;
         *fixes_wanted += run->outcome == FLYING && run->fix_wanted >= 0 && run->fix_wanted != run->fix_event;
     }
     return flying;
+}
+
+int plant_fly(const World *world, Run *run, Answer answer, void *pilot, Tape *tape)
+{
+    int32_t sensors[FRAME_WORDS], commands[FRAME_WORDS];
+    for (tape->length = 0; tape->length + MODE <= TAPE_WORDS;) {
+        plant_sense(world, run, 1, sensors);
+        run->restart_owed |= run->restart;
+        if (run->to_computer == INTACT) {
+            if (!answer(pilot, run->restart_owed, sensors, commands)) return COMPUTER_FAILED;
+            run->restart_owed = 0;
+            memcpy(tape->words + tape->length, commands, MODE * sizeof *commands); /* the words before MODE act */
+            tape->length += MODE;
+        }
+        uint8_t delivered = run->to_computer == INTACT && run->from_computer == INTACT;
+        int waits;
+        if (!plant_act(world, run, 1, commands, &delivered, &waits)) return ENDED;
+        if (waits) return WAITS_FOR_FIX;
+    }
+    return TAPE_FULL;
 }
 
 double plant_drift(const World *world, Run *run, double duration)

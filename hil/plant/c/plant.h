@@ -10,7 +10,7 @@ enum Happening {
 };
 
 /* Thrusters 0 to 5 push +x, -x, +y, -y, +z, -z on string A, and 6 to 11 the same on string B. */
-enum { MAIN_ENGINE = 12, THRUSTERS = 13, MOST_TRIGGERS = 40, HISTORY = 24, MOST_LAYERS = 16 };
+enum { MAIN_ENGINE = 12, THRUSTERS = 13, MOST_TRIGGERS = 40, HISTORY = 24, MOST_LAYERS = 16, MOST_MODES = 16 };
 
 typedef struct {
     double range_noise, range_fraction, rate_noise, rate_fraction, angle_noise;
@@ -29,7 +29,7 @@ typedef struct {
     double accelerometer_noise;
     double target_radius, target_length; /* no radius: no target, to see or to hit */
     double min_closing_speed, max_closing_speed, max_lateral_speed, max_lateral_offset;
-    double keep_out, hold_time, timeout;
+    double keep_out, hold_time;
 } World;
 
 /* A fault or an order. It begins at time `at`, or when the range first falls to `at_range`. */
@@ -49,6 +49,7 @@ typedef struct {
     double radar_bias[4], docking_bias[3]; /* range, azimuth, elevation, range rate */
     int trigger_count;
     Trigger triggers[MOST_TRIGGERS];
+    double timeout;
 
     /* Set by plant_sense: what befalls this step's frames, and whether the computer restarts first. */
     int to_computer, from_computer, restart;
@@ -62,7 +63,23 @@ typedef struct {
     double held_since, closest, spare_gaussian;
     int touched;
     double closing_speed, lateral_speed, lateral_offset, contact_time;
+
+    /* For the summary. `arrival` is the local state at the first step after the transfer, if `arrived`. */
+    int frames, arrived, restart_owed;
+    double dv_by_mode[MOST_MODES], arrival[6], arrival_time;
 } Run;
+
+/* A flight computer without its link: words in, words out. It restarts first if told to. Returns 0 if it failed. */
+typedef int (*Answer)(void *pilot, int restart, const int32_t *sensors, int32_t *commands);
+
+/* The acting words of the COMMANDS frames answered in one call of plant_fly. */
+enum { TAPE_WORDS = 32768 };
+typedef struct {
+    int length;
+    int32_t words[TAPE_WORDS];
+} Tape;
+
+enum Pause { ENDED, TAPE_FULL, WAITS_FOR_FIX, COMPUTER_FAILED };
 
 void plant_start(const World *world, Run *runs, int count);
 
@@ -73,6 +90,9 @@ void plant_sense(const World *world, Run *runs, int count, int32_t *sensors);
    Returns the runs still flying; `fixes_wanted` counts those that now wait for a tracking fix. */
 int plant_act(const World *world, Run *runs, int count, const int32_t *commands, const uint8_t *delivered,
               int *fixes_wanted);
+
+/* Fly one run in closed loop until a Pause, and return which. A corrupt frame is lost, as its check would have it. */
+int plant_fly(const World *world, Run *run, Answer answer, void *pilot, Tape *tape);
 
 /* Coast for `duration` and return the least distance between the vehicles. */
 double plant_drift(const World *world, Run *run, double duration);

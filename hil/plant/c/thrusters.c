@@ -51,6 +51,7 @@ void fire_thrusters(const World *world, Run *run, const int32_t *commands)
     double burnt = total / world->exhaust_speed, mean_mass = run->mass - burnt / 2;
     for (int axis = 0; axis < 3; axis++) run->added[axis] = impulse[axis] / mean_mass;
     run->dv_used += total / mean_mass;
+    run->dv_by_mode[(unsigned)run->mode % MOST_MODES] += total / mean_mass;
     run->mass -= burnt;
     run->propellant_used += burnt;
 }

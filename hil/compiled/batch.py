@@ -1,0 +1,84 @@
+"""Flies a batch of seeds with no link in between, and keeps a small summary of each."""
+
+import hashlib
+import io
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from flight.table import Table
+from ground.scenario.settings import Fault
+from ground.tables import Mission
+from hil.compiled.cache import compiled_flight_code
+from hil.compiled.pilots import CompiledPilot, InterpretedPilot
+from hil.plant._native import ffi, lib
+from hil.plant.plant import Contact, Plant
+from hil.telemetry import MODE_NAMES, alarm_numbers
+
+
+@dataclass(frozen=True)
+class RunSummary:
+    """One run of a campaign, in SI units. What `FlightResult` also has means the same there, and is equal.
+
+    `dv_by_mode` splits `dv_used` by the mode the computer was in. `alarms` holds the numbers of those raised.
+    `closest_approach` is the least distance to the port. `arrival_state` is the chaser's local state at
+    `arrival_time`, the first step after the transfer; both are None if the flight ended before that.
+    """
+
+    seed: int
+    outcome: str
+    contact: Contact | None
+    dv_used: float
+    dv_by_mode: dict[str, float]
+    steps: int
+    duration: float
+    alarms: tuple[int, ...]
+    closest_approach: float
+    arrival_time: float | None
+    arrival_state: tuple[float, ...] | None
+    drift_clearance: float | None
+    command_digest: str
+
+
+def fly_batch(
+    mission: Mission,
+    seeds: Sequence[int],
+    *,
+    faults: Sequence[Sequence[Fault]] | None = None,
+    compiled: bool = True,
+) -> list[RunSummary]:
+    """Fly each seed as `fly` would. `faults` gives each run its own, in place of the scenario's."""
+    module = compiled_flight_code() if compiled else None
+    table = Table(io.BytesIO(mission.table))
+    tape = ffi.new("Tape *")
+    summaries = []
+    for index, seed in enumerate(seeds):
+        plant = Plant(mission, [seed], None if faults is None else [faults[index]])
+        pilot = InterpretedPilot(table) if module is None else CompiledPilot(module, table)
+        digest = hashlib.sha256()
+        while plant.outcome(0) is None:
+            pause = pilot.fly(plant.world, plant.runs, tape)
+            assert pause != lib.COMPUTER_FAILED, "a pilot raises its computer's error"
+            if pause == lib.WAITS_FOR_FIX:
+                plant.uplink_fix(0)
+            digest.update(ffi.buffer(tape.words, 4 * tape.length))
+        summaries.append(_summary(plant, digest.hexdigest()))
+    return summaries
+
+
+def _summary(plant: Plant, digest: str) -> RunSummary:
+    run, outcome = plant.runs[0], plant.outcome(0) or "timeout"
+    return RunSummary(
+        seed=plant.seeds[0],
+        outcome=outcome,
+        contact=plant.contact(0),
+        dv_used=run.dv_used,
+        dv_by_mode={name: run.dv_by_mode[mode] for mode, name in MODE_NAMES.items() if run.dv_by_mode[mode]},
+        steps=run.frames,
+        duration=plant.time(0),
+        alarms=tuple(alarm_numbers(run.alarms)),
+        closest_approach=run.closest,
+        arrival_time=run.arrival_time if run.arrived else None,
+        arrival_state=tuple(run.arrival) if run.arrived else None,
+        drift_clearance=plant.drift_clearance(0) if outcome == "retreated" else None,
+        command_digest=digest,
+    )

@@ -1,0 +1,91 @@
+# cython: language_level=3, cdivision=False, infer_types=False, auto_pickle=False, binding=False
+# What the translated flight code stands on, and how the plant calls it. translation.py appends the flight code.
+
+import cython
+import threading
+from array import array
+
+from libc.string cimport memcpy
+
+# The memory of the arrays made while the module loads, and of those made by the Pilot that this thread last served.
+cdef list lasting = []
+cdef object making = threading.local()
+
+
+cdef int *adopt(source) except NULL:
+    """Copy a Python array into words that are preceded by their number."""
+    if source.typecode != "i":
+        raise TypeError("compiled flight code takes only arrays of typecode 'i'")
+    kept = array("i", [len(source)]) + source
+    getattr(making, "arrays", lasting).append(kept)
+    return words_at(kept.buffer_info()[0]) + 1
+
+
+cdef inline int *words_at(size_t address) noexcept:
+    return <int *>address
+
+
+cdef inline size_t address_of(int *words) noexcept:
+    return <size_t>words
+
+
+cdef inline long long length_of(int *words) noexcept:
+    return words[-1]
+
+
+cdef int *word_from_end(int *words, long long index) except NULL:
+    if not -words[-1] <= index < 0:
+        raise IndexError("array index out of range")
+    return words + words[-1] + index
+
+
+cdef inline int *word_at(int *words, long long index) except NULL:
+    if cython.likely(<unsigned long long>index < <unsigned int>words[-1]):
+        return words + index
+    return word_from_end(words, index)
+
+
+ctypedef int (*Answer)(void *pilot, int restart, const int *sensors, int *commands) noexcept
+ctypedef int (*Fly)(void *world, void *run, Answer answer, void *pilot, void *tape) noexcept
+
+
+@cython.final
+cdef class Pilot:
+    """A compiled flight computer, for one run. It holds the interpreter's lock while it flies."""
+
+    cdef list arrays
+    cdef table__Table table
+    cdef computer__Computer computer
+    cdef int *sensors
+    cdef int *commands
+    cdef object error
+
+    def __init__(self, table, int frame_words):
+        making.arrays = self.arrays = []
+        self.table = table__Table(table)
+        self.computer = computer__Computer(self.table)
+        self.sensors = adopt(array("i", bytes(4 * frame_words)))
+        self.commands = adopt(array("i", bytes(4 * frame_words)))
+
+    def fly(self, size_t plant_fly, size_t world, size_t run, size_t tape):
+        """Call the plant's `plant_fly`, given by its address like its arguments, with this computer to answer it."""
+        pause = (<Fly>plant_fly)(<void *>world, <void *>run, answer, <void *>self, <void *>tape)
+        if self.error is not None:
+            raise self.error
+        return pause
+
+
+cdef int answer(void *address, int restart, const int *sensors, int *commands) noexcept:
+    cdef Pilot pilot = <Pilot>address
+    cdef size_t size = sizeof(int) * length_of(pilot.sensors)
+    try:
+        if restart:
+            making.arrays = pilot.arrays
+            pilot.computer = computer__Computer(pilot.table)
+        memcpy(pilot.sensors, sensors, size)
+        pilot.computer.step(pilot.sensors, pilot.commands)
+        memcpy(commands, pilot.commands, size)
+    except BaseException as error:
+        pilot.error = error
+        return 0
+    return 1
