@@ -256,7 +256,7 @@ def _mission_figure() -> "Figure":
     plan, site = site_plan("total"), site_scenario("total").plan.site
     assert site is not None
     figure = Figure(figsize=(10, 6), layout="constrained")
-    top, bottom = figure.subfigures(2, 1)
+    top, bottom = figure.subfigures(2, 1, squeeze=False)[:, 0]
     draw_diagram(bottom, plan)
 
     times = np.arange(0, plan.duration + 25 * HOUR, 30)

@@ -126,6 +126,6 @@ def _tilted(vector: Array, start: Array, end: Array) -> Array:
     """Return `vector` after the least rotation that takes the unit vector `start` to `end`."""
     middle = start + end
     moved: Array = (
-        vector - middle * (middle @ vector) / max(1 + start @ end, 1e-12) + 2 * end * (start @ vector)
+        vector - middle * (middle @ vector) / max(1 + float(start @ end), 1e-12) + 2 * end * (start @ vector)
     )
     return moved

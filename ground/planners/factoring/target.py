@@ -1,7 +1,7 @@
 """Factoring to meet a real target: find a two-burn geometry between the two orbits, then fix its timing."""
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -14,7 +14,6 @@ from ground.planners.checks import (
     checked_plan,
     checked_rendezvous,
     require_elliptic,
-    too_low,
 )
 from ground.planners.factoring.conic import Conic, cross, dot, length, scaled, turned, unit
 from ground.planners.factoring.flown import Flown, Impulses, details, factor_geometry, lowest_radius
@@ -27,7 +26,7 @@ from ground.planners.trajectory import aim_state
 
 # Closer than this (rad) to one line, two burn points do not fix a plane.
 _IN_LINE = 1e-5
-_MOST_ROUNDS = 6
+_MOST_ROUNDS = 10
 
 
 def plan_factoring(
@@ -57,41 +56,69 @@ def plan_factoring(
     goal = aim_state(rendezvous, duration)
     require_elliptic(replace(rendezvous, target=goal), "factoring")
     floor = lowest_radius(rendezvous.body, rendezvous.min_altitude)
-    start = Conic.through(rendezvous.chaser[:3], rendezvous.chaser[3:], rendezvous.body.mu)
-    if floor is not None and start.periapsis < floor and constraints.min_revolutions[0]:
-        raise too_low(
-            rendezvous, "waiting on the chaser's orbit", float(start.periapsis) - rendezvous.body.radius
+    task = _Task(rendezvous, constraints, duration, coast, optimise, open_ended)
+    if rendezvous.dynamics == "j2" and rendezvous.body.j2:
+        return _with_j2(task, goal, floor)
+    geometry, found = task.factored(goal, floor)
+    return task.checked(found[0].impulses, geometry, found)
+
+
+@dataclass(frozen=True)
+class _Task:
+    rendezvous: Rendezvous
+    constraints: Constraints
+    duration: float
+    coast: bool
+    optimise: Objective
+    open_ended: bool
+
+    def factored(
+        self, goal: Array, floor: float | None, near: Geometry | None = None
+    ) -> tuple[Geometry, list[Flown]]:
+        """Return the two-body answer that reaches `goal`, its first burn `near` an earlier one's."""
+        chaser, mu = self.rendezvous.chaser, self.rendezvous.body.mu
+        initial, final = (Conic.through(state[:3], state[3:], mu) for state in (chaser, goal))
+        centre, spread = (0.0, math.pi) if near is None else (float(initial.angle(*near.entries[:2])), 0.3)
+
+        def scatter(random: np.random.Generator, count: int) -> Array:
+            coasted = math.remainder(centre, math.tau) + random.uniform(-spread, spread, count)
+            bulge = random.choice([-1, 1], count) * 10 ** random.uniform(-7, -0.2, count)
+            return np.column_stack([coasted, random.uniform(-math.pi, math.pi, count), bulge])
+
+        build = partial(
+            _geometry, initial, unit(chaser[:3]), final, unit(goal[:3]), self.duration, self.coast
         )
+        family = Family(build, scatter, np.array([math.tau, math.tau, 2.0]))
+        geometry = cheapest_geometry(family, self.constraints, floor, self.optimise)
+        return geometry, factor_geometry(geometry, self.constraints, floor)
 
-    def factored(goal: Array, floor: float | None) -> tuple[Geometry, list[Flown]]:
-        family = _family(start, rendezvous.chaser, goal, duration, coast)
-        geometry = cheapest_geometry(family, constraints, floor, optimise)
-        return geometry, factor_geometry(geometry, constraints, floor)
+    def checked(self, burns: Impulses, geometry: Geometry, found: list[Flown]) -> Plan:
+        end = min(self.duration, burns[-1][0]) if self.open_ended else self.duration
+        facts = details(geometry, self.constraints, found)
+        return checked_plan("factoring", self.rendezvous, burns, end, details=facts)
 
-    def checked(burns: Impulses, geometry: Geometry, found: list[Flown]) -> Plan:
-        end = min(duration, burns[-1][0]) if open_ended else duration
-        return checked_plan(
-            "factoring", rendezvous, burns, end, details=details(geometry, constraints, found)
-        )
 
-    if rendezvous.dynamics == "two-body" or not rendezvous.body.j2:
-        geometry, found = factored(goal, floor)
-        return checked(found[0].impulses, geometry, found)
-
-    plans, failure = (
-        [],
-        NoSolutionError('The factored burns cannot be corrected for J2; try "two-body" dynamics.'),
-    )
-    flight = fly_oblate(rendezvous, [], duration, hold_ends=not coast)
-    for _ in range(_MOST_ROUNDS):
-        geometry, found = factored(keplerian_goal(flight, goal, rendezvous.body.mu), floor)
-        flight = fly_oblate(rendezvous, found[0].impulses, duration, hold_ends=not coast)
-        if (burns := corrected(rendezvous, flight, goal, duration, hold_ends=not coast)) is None:
+def _with_j2(task: _Task, goal: Array, floor: float | None) -> Plan:
+    """Plan, see what J2 does, aim off by that and plan again, until the correction costs next to nothing."""
+    rendezvous, duration, body = task.rendezvous, task.duration, task.rendezvous.body
+    failure = NoSolutionError('The factored burns cannot be corrected for J2; try "two-body" dynamics.')
+    flight, plans = fly_oblate(rendezvous, [], duration, hold_ends=not task.coast), []
+    geometry: Geometry | None = None
+    for number in range(_MOST_ROUNDS):
+        # Once the aim is roughly right, keep to one place, or rivals of equal cost would take turns for ever.
+        near = geometry if number > 1 else None
+        try:
+            geometry, found = task.factored(keplerian_goal(flight, goal, body.mu), floor, near)
+        except NoSolutionError as error:
+            failure = error
+            break
+        flight = fly_oblate(rendezvous, found[0].impulses, duration, hold_ends=not task.coast)
+        if (burns := corrected(rendezvous, flight, goal, duration, hold_ends=not task.coast)) is None:
             continue
         try:
-            plans.append(checked(burns, geometry, found))
+            plans.append(task.checked(burns, geometry, found))
         except NoSolutionError as error:  # Oblateness lowers a periapsis by up to a few times J2 · radius.
-            failure, floor = error, floor and floor + 2 * abs(rendezvous.body.j2) * rendezvous.body.radius
+            failure, floor = error, floor and floor + 2 * abs(body.j2) * body.radius
             continue
         if math.isclose(plans[-1].total_dv, found[0].solution.total_dv, rel_tol=0.005, abs_tol=1e-6):
             break
@@ -107,18 +134,6 @@ def _default_duration(rendezvous: Rendezvous, constraints: Constraints) -> float
     return (revolutions + 3) * max(
         period(state, rendezvous.body.mu) for state in (rendezvous.target, rendezvous.chaser)
     )
-
-
-def _family(initial: Conic, chaser: Array, goal: Array, duration: float, coast: bool) -> Family:
-    """Return the transfers from the chaser's orbit to the one that passes through `goal` at `duration`."""
-    final = Conic.through(goal[:3], goal[3:], initial.mu)
-
-    def scatter(random: np.random.Generator, count: int) -> Array:
-        bulge = random.choice([-1, 1], count) * 10 ** random.uniform(-7, -0.2, count)
-        return np.column_stack([*random.uniform(-math.pi, math.pi, (2, count)), bulge])
-
-    build = partial(_geometry, initial, unit(chaser[:3]), final, unit(goal[:3]), duration, coast)
-    return Family(build, scatter, np.array([math.tau, math.tau, 2.0]))
 
 
 def _geometry(

@@ -65,9 +65,9 @@ def test_random_plans_arrive(seed, integrate):
 
 
 def test_j2_adds_little_to_a_transfer_with_all_its_burns_on_one_line(integrate):
-    rendezvous = Rendezvous(EARTH, state(42164e3, i=0, anomaly=2), state(6778e3, i=0.5), dynamics="j2")
-    plan = plan_factoring(rendezvous, Constraints(duration=1.5e5))
-    plain = plan_factoring(replace(rendezvous, dynamics="two-body"), Constraints(duration=1.5e5))
+    rendezvous = Rendezvous(EARTH, state(42164e3, i=0, anomaly=1.75), state(6778e3, i=0.5), dynamics="j2")
+    plan = plan_factoring(rendezvous, Constraints(duration=2e5))
+    plain = plan_factoring(replace(rendezvous, dynamics="two-body"), Constraints(duration=2e5))
     check_arrival(plan, integrate)
     assert plan.total_dv == pytest.approx(plain.total_dv, rel=0.005)
 
