@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ground.errors import InputError
-from hil.cli.output import JsonOption, ScenarioArgument, print_json, print_table
+from hil.cli.output import JsonOption, ScenarioArgument, SetOption, print_facts, print_json, print_table, read_scenario
 
 if TYPE_CHECKING:
     from ground.planners import Comparison, Plan
@@ -38,11 +38,11 @@ def plan(
     oem: Annotated[
         Path | None, _file_option("Write the chaser's path as a CCSDS OEM (.xml for XML).")
     ] = None,
+    settings: SetOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Plan the rendezvous: its burns and their cost."""
     from ground.planners import compare_methods, plan_scenario
-    from ground.scenario import load_scenario
 
     if compare and among:
         raise InputError("--compare varies the method and --among the target; give one of them.")
@@ -50,7 +50,7 @@ def plan(
         from hil.plots.save import figure_format
 
         figure_format(plot)
-    scenario = load_scenario(scenario_file)
+    scenario = read_scenario(scenario_file, settings)
     if compare:
         comparison = compare_methods(scenario)
         own = [each for each in comparison.plans if each.method == scenario.plan.method]
@@ -134,8 +134,7 @@ def _print_plan(result: dict[str, Any]) -> None:
         error, estimate = details["alignment_error"], details["alignment_error_linear"]
         lines["Alignment error"] = f"{error:.1f} s (linear estimate {estimate:.1f} s)"
     lines["Primer test"] = result["primer_test"]["advice"]
-    for name, text in lines.items():
-        print(f"{name:<18}{text}")
+    print_facts((f"{label:<16}", text) for label, text in lines.items())
     if result["method"] == "cotangential":
         _print_window(details["rendezvous"], details["chosen"])
     if "among" in result:
