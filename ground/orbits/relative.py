@@ -21,7 +21,7 @@ def circular_transition(mean_motion: ArrayLike, times: ArrayLike) -> Array:
     angle = rate * finite(times, "The times")
     sin, cos = np.sin(angle), np.cos(angle)
     versine = 2 * np.sin(angle / 2) ** 2  # 1 - cos, without its cancellation at small angles
-    rows = [
+    rows: list[list[ArrayLike]] = [
         [1 + 3 * versine, 0, 0, sin / rate, 2 * versine / rate, 0],
         [6 * (sin - angle), 1, 0, -2 * versine / rate, (4 * sin - 3 * angle) / rate, 0],
         [0, 0, cos, 0, 0, sin / rate],

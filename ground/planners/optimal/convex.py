@@ -62,16 +62,27 @@ def _cone_program(primers: Array, wanted: Array) -> tuple[Array, Array]:
     """Maximise wanted·weights with |primers[i] @ weights| ≤ 1; return the weights and the multipliers."""
     count = len(primers)
     rows = np.concatenate([np.zeros((count, 1, 6)), primers], axis=1).reshape(-1, 6)
+    weights, multipliers, _ = minimise_in_cones(-wanted, rows, np.tile([1.0, 0, 0, 0], count), burns=count)
+    return weights, multipliers.reshape(count, 4)[:, 1:]
+
+
+def minimise_in_cones(
+    cost: Array, rows: Array, limits: Array, *, burns: int, equal: int = 0
+) -> tuple[Array, Array, bool]:
+    """Minimise cost·x; return x, the multipliers, and whether the program could be solved.
+
+    Of `limits − rows @ x`, the first `equal` entries are zero, the last lie four at a time in `burns`
+    second-order cones, and any between are not negative.
+    """
+    cones = [clarabel.ZeroConeT(equal), clarabel.NonnegativeConeT(len(rows) - equal - 4 * burns)]
+    cones += [clarabel.SecondOrderConeT(4)] * burns
     settings = clarabel.DefaultSettings()
     settings.verbose = False
-    settings.equilibrate_enable = False  # the basis has done it better
+    settings.equilibrate_enable = False  # the problem's basis has done it better
     settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = 1e-10
+    no_squares = sparse.csc_matrix((len(cost), len(cost)))
     answer = clarabel.DefaultSolver(
-        sparse.csc_matrix((6, 6)),
-        -wanted,
-        sparse.csc_matrix(rows),
-        np.tile([1.0, 0, 0, 0], count),
-        [clarabel.SecondOrderConeT(4)] * count,
-        settings,
+        no_squares, cost, sparse.csc_matrix(rows), limits, cones, settings
     ).solve()
-    return np.array(answer.x), np.reshape(answer.z, (count, 4))[:, 1:]
+    solved = answer.status in (clarabel.SolverStatus.Solved, clarabel.SolverStatus.AlmostSolved)
+    return np.array(answer.x), np.array(answer.z), solved

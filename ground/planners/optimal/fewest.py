@@ -50,11 +50,11 @@ def at_most_six(problem: LinearProblem, impulses: Impulses) -> Impulses:
     return Impulses(impulses.times, directions * sizes[:, None]).only(kept).in_order()
 
 
-def merged(problem: LinearProblem, impulses: Impulses, dust: float) -> Impulses:
-    """Return the burns with near neighbours made one, and without any under `dust` of the total."""
+def merged(problem: LinearProblem, impulses: Impulses, dust: float, within: float = _SAME_TIME) -> Impulses:
+    """Return the burns with those `within` a pace × time made one, less any under `dust` of the total."""
     impulses = impulses.only(impulses.sizes > 0).in_order()
     apart = np.diff(impulses.times) * problem.paces(impulses.times[1:])
-    limit = _SAME_TIME * min(1.0, problem.duration * problem.grid.paces.min())
+    limit = within * min(1.0, problem.duration * problem.grid.paces.min())
     firsts = np.flatnonzero(np.append(True, apart > limit))
     sizes = impulses.sizes
     times = np.add.reduceat(impulses.times * sizes, firsts) / np.add.reduceat(sizes, firsts)

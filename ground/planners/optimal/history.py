@@ -15,7 +15,7 @@ from ground.planners.optimal.transfer import Transfer
 from ground.planners.plan import Plan
 from ground.planners.trajectory import coast, sample_times
 
-_MOST_STORED = 200
+_EVEN_SAMPLES = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +35,9 @@ def certifying_primer(plan: Plan, *, times: ArrayLike | None = None) -> Certifyi
     """
     if plan.method != "optimal" or "primer" not in plan.details:
         raise InputError(f"Only plan_optimal gives a certifying primer; this is a {plan.method} plan.")
-    asked = sample_times(plan) if times is None else finite(times, "The times").ravel()
+    if times is None:
+        times = np.union1d(sample_times(plan), np.linspace(0, plan.duration, _EVEN_SAMPLES))
+    asked = finite(times, "The times").ravel()
     if ((asked < 0) | (asked > plan.duration)).any():
         raise InputError(f"The times must lie within the plan's 0 to {plan.duration:g} s.")
     matrices = Transfer(plan.rendezvous, plan.duration).reference(Impulses.of(plan)).at(asked)[1]
@@ -46,7 +48,7 @@ def certifying_primer(plan: Plan, *, times: ArrayLike | None = None) -> Certifyi
 
 def primer_details(problem: LinearProblem, weights: Array, impulses: Impulses) -> dict[str, Any]:
     """Return the primer as JSON values: its inertial state at time zero, and a short history of its magnitude."""
-    times = np.union1d(np.linspace(0, problem.duration, _MOST_STORED), impulses.times)
+    times = np.union1d(np.linspace(0, problem.duration, _EVEN_SAMPLES), impulses.times)
     magnitudes = np.linalg.norm(problem.primer(weights, times).values[:, :3], axis=-1)
     return {
         "start": (problem.basis @ weights).tolist(),

@@ -122,7 +122,7 @@ def _local_optima(transfer: Transfer) -> list[Impulses]:
     if not any(p and p.cost < near and (floor is None or altitude_of(transfer, p) >= floor) for p in found):
         try:
             two_burns = Impulses.of(plan_lambert(rendezvous, transfer.duration))
-            transfer.linearised(two_burns)
+            transfer.linearised(two_burns)  # refuses an aim that is itself on an open orbit
         except NoSolutionError as error:
             if not any(found):
                 raise NoSolutionError(f"No linear answer could be refined to arrive. {error}") from None

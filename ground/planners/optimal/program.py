@@ -41,7 +41,7 @@ class Program:
         self._time_units = np.minimum(2 / problem.paces(guess.times), transfer.duration)
         self._length_unit = self.scale / problem.grid.paces.max()
         (final,), (matrix,), _ = transfer.fly(guess, self._times[:1])
-        to_state = np.linalg.inv(transfer.miss(final)[1])
+        to_state: Array = np.linalg.inv(transfer.miss(final)[1]).astype(float)
         self._miss_weights = (conjugate(to_state.T) @ matrix @ problem.basis).T / self.scale
 
         roots = (self._axes @ guess.dv[..., None])[..., 0] / np.sqrt(self.scale * guess.sizes)[:, None]

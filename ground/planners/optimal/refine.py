@@ -4,13 +4,15 @@ Descent moves the burns it is given. The convex problem, linearised about the re
 it or shows where further burns would pay; those are mixed in, and descent goes on.
 """
 
+from contextlib import suppress
+
 import numpy as np
 
 from ground.errors import SoftdockError
 from ground.orbits.frames import local_axes
 from ground.planners.optimal.convex import solve
 from ground.planners.optimal.descent import descend
-from ground.planners.optimal.fewest import MOST_IMPULSES, at_most_six, merged
+from ground.planners.optimal.fewest import MOST_IMPULSES, at_most_six, fewest, merged
 from ground.planners.optimal.problem import LinearProblem
 from ground.planners.optimal.reference import NO_IMPULSES, Impulses, Reference
 from ground.planners.optimal.transfer import LONGITUDE, MEAN_MOTION, Transfer
@@ -50,22 +52,18 @@ def refine(transfer: Transfer, guess: Impulses) -> Impulses | None:
         problem = transfer.linearised(best)
         solution = solve(problem, CERTIFIED / 10)
         if best.cost <= solution.bound * (1 + CERTIFIED):
-            break
+            return _simplest(transfer, best, fewest(problem, solution))
         advice = merged(problem, at_most_six(problem, solution.impulses), DUST)
         mixture = Impulses(best.times, 0.9 * best.dv).joined(Impulses(advice.times, 0.1 * advice.dv))
         guess = merged(problem, mixture, 0)
     return best
 
 
-def padded(impulses: Impulses, times: list[float]) -> Impulses:
-    """Return the burns with a small one added at each of `times`, for descent to grow or remove."""
-    seed = 1e-3 * impulses.dv[impulses.sizes.argmax()]
-    return impulses.joined(Impulses(np.array(times), np.tile(seed, (len(times), 1))))
-
-
 def _settled(transfer: Transfer, guess: Impulses) -> Impulses | None:
     """Descend, and again without the burns that vanish, coincide or exceed six."""
-    found = descend(transfer, guess if len(guess.times) > 1 else padded(guess, [0, transfer.duration]))
+    if len(guess.times) == 1:  # too few unknowns to arrive with: offer a small burn at each end
+        guess = guess.joined(Impulses(np.array([0, transfer.duration]), np.tile(1e-3 * guess.dv, (2, 1))))
+    found = descend(transfer, guess)
     while found is not None:
         problem = transfer.linearised(found)
         fewer = at_most_six(problem, merged(problem, found, DUST))
@@ -76,6 +74,18 @@ def _settled(transfer: Transfer, guess: Impulses) -> Impulses | None:
             break
         found = again
     return found
+
+
+def _simplest(transfer: Transfer, best: Impulses, simpler: Impulses) -> Impulses:
+    """Return `best`, unless `simpler`, its equal to first order, leads to fewer burns that are as good."""
+    if len(simpler.times) < len(best.times):
+        with suppress(SoftdockError):
+            found = _settled(transfer, simpler)
+            if found is not None and len(found.times) < len(best.times):
+                bound = solve(transfer.linearised(found)).bound
+                if found.cost <= min(best.cost, bound) * (1 + CERTIFIED):
+                    return found
+    return best
 
 
 def _rough_answer(problem: LinearProblem) -> Impulses:

@@ -70,8 +70,18 @@ def impulse_regions(
         raise InputError(f"A chart's revolutions must lie between 0.01 and {_MOST_REVOLUTIONS}.")
     e, i = np.cos(alpha), np.sin(alpha)
     wanted = np.column_stack(np.broadcast_arrays(-np.tan(rows), -e, i))  # eq. 3.16
-    charts = zip(*(_strategies(wanted, np.pi * turns, symmetry) for turns in columns), strict=True)
-    cost, impulses, coasts = (np.column_stack(chart) for chart in charts)
+    cost = np.empty((len(rows), len(columns)))
+    impulses, coasts = np.empty_like(cost, dtype=np.int64), np.empty_like(cost, dtype=bool)
+    simplex = _Simplex(wanted)
+    for column in np.argsort(columns):  # each duration starts from the answer to a shorter one
+        half = np.pi * columns[column]
+        angles = np.append(np.arange(0, half, _ANGLE_STEP), half)
+        places, sizes = simplex.solve(angles, _primers(angles, symmetry))
+        cost[:, column] = sizes.sum(axis=-1)
+        largest = np.take_along_axis(places, sizes.argmax(axis=-1, keepdims=True), axis=-1)
+        places = np.sort(np.where(sizes > 1e-5 * cost[:, column, None], places, largest), axis=-1)
+        pairs = 1 + (np.diff(places) > 1.5 * _ANGLE_STEP).sum(axis=-1)  # neighbouring angles share one burn
+        impulses[:, column], coasts[:, column] = 2 * pairs - (places[:, 0] == 0), places[:, -1] < half - 1e-9
     if symmetry == "perpendicular":
         least = np.hypot(e / 2, i)
     else:  # eq. 3.34 above 60°; below, eq. 3.25, which is printed at twice its value
@@ -91,51 +101,45 @@ def _check(alpha: float, omegas: ArrayLike, revolutions: ArrayLike, symmetry: st
         raise InputError("alpha and omega are in radians, between −π/2 and π/2; omega may not reach either.")
 
 
-def _strategies(
-    wanted: Array, half: float, symmetry: Symmetry
-) -> tuple[Array, NDArray[np.int64], NDArray[np.bool_]]:
-    """Return the cost, the number of impulses and whether there are coasts, for burns within ±`half` rad."""
-    angles = np.append(np.arange(0, half - _ANGLE_STEP / 100, _ANGLE_STEP), half)
-    primers = np.zeros((len(angles), 3, 3))  # eq. 2.26, by the constants A, B and M (or N)
+def _primers(angles: Array, symmetry: Symmetry) -> Array:
+    """Return the matrices that give the primer at `angles` from the constants A, B and M (or N) of eq. 2.26."""
+    primers = np.zeros((len(angles), 3, 3))
     primers[:, 0, 0], primers[:, 0, 1] = 2, np.cos(angles)
     primers[:, 1, 0], primers[:, 1, 1] = -3 * angles, -2 * np.sin(angles)
     primers[:, 2, 2] = np.cos(angles) if symmetry == "nodes" else np.sin(angles)
-    places, sizes = _simplex(primers, wanted)
-
-    cost = sizes.sum(axis=-1)
-    largest = np.take_along_axis(places, sizes.argmax(axis=-1, keepdims=True), axis=-1)
-    places = np.sort(np.where(sizes > 1e-5 * cost[:, None], places, largest), axis=-1)
-    pairs = 1 + (np.diff(places) > 1).sum(axis=-1)  # neighbouring angles share one burn
-    return cost, 2 * pairs - (places[:, 0] == 0), places[:, -1] < len(angles) - 1
+    return primers
 
 
-def _simplex(primers: Array, wanted: Array) -> tuple[NDArray[np.int64], Array]:
-    """Return the places and sizes of the three cheapest burn pairs for each row of `wanted`.
+class _Simplex:
+    """The three cheapest pairs of burns for each row of `wanted`.
 
     Symmetry leaves three equations, few enough to run the simplex method on a whole column of the chart at
     once. The burn that enters is always the one along the primer's highest peak.
     """
-    squares = (primers.swapaxes(1, 2) @ primers).reshape(-1, 9).T
-    bases = 1e-6 * np.eye(3) * np.where(wanted < 0, -1, 1)[:, None]  # feeble burns, soon priced out
-    places = np.zeros(wanted.shape, dtype=np.int64)
-    active = np.arange(len(wanted))
-    for _ in range(_MOST_PIVOTS):
-        inverses = np.linalg.inv(bases[active])
-        constants = inverses.sum(axis=1)
-        heights = (constants[:, :, None] * constants[:, None]).reshape(-1, 9) @ squares
-        improvable = heights.max(axis=-1) > 1 + _TOLERANCE
-        if not improvable.any():
-            break
-        active, inverses, peaks = (
-            active[improvable],
-            inverses[improvable],
-            heights.argmax(axis=-1)[improvable],
-        )
-        direction = primers[peaks] @ constants[improvable, :, None]
-        entering = (
-            primers[peaks].swapaxes(1, 2) @ direction / np.linalg.norm(direction, axis=1, keepdims=True)
-        )
-        sizes, trade = (inverses @ wanted[active, :, None])[..., 0], (inverses @ entering)[..., 0]
-        leaving = (trade / np.maximum(sizes, 1e-12)).argmax(axis=-1)
-        bases[active, :, leaving], places[active, leaving] = entering[..., 0], peaks
-    return places, np.linalg.solve(bases, wanted[..., None])[..., 0]
+
+    def __init__(self, wanted: Array) -> None:
+        self._wanted = wanted[..., None]
+        self._bases: Array = (
+            1e-6 * np.eye(3) * np.where(wanted < 0, -1, 1)[:, None]
+        )  # feeble burns, soon priced out
+        self._places: Array = np.zeros(wanted.shape)
+
+    def solve(self, angles: Array, primers: Array) -> tuple[Array, Array]:
+        """Offer burns at ± each of `angles` as well, and return the places (rad) and sizes of those chosen."""
+        squares = (primers.swapaxes(1, 2) @ primers).reshape(-1, 9).T
+        rows = np.arange(len(self._wanted))
+        for _ in range(_MOST_PIVOTS):
+            inverses = np.linalg.inv(self._bases[rows])
+            constants = inverses.sum(axis=1)[..., None]
+            peaks = ((constants * constants.swapaxes(1, 2)).reshape(-1, 9) @ squares).argmax(axis=-1)
+            highest = primers[peaks] @ constants
+            heights = np.linalg.norm(highest, axis=1, keepdims=True)
+            entering = primers[peaks].swapaxes(1, 2) @ highest / heights
+            leaving = (inverses @ entering / np.maximum(inverses @ self._wanted[rows], 1e-12)).argmax(axis=1)
+            pays = heights.ravel() > 1 + _TOLERANCE
+            if not pays.any():
+                break
+            rows, leaving = rows[pays], leaving[pays, 0]
+            self._bases[rows, :, leaving] = entering[pays, :, 0]
+            self._places[rows, leaving] = angles[peaks[pays]]
+        return self._places, np.linalg.solve(self._bases, self._wanted)[..., 0].astype(float)

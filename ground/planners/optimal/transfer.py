@@ -63,9 +63,11 @@ class Transfer:
         (final,), (matrix,) = reference.at(np.array([self.duration]))
         if self.linear:
             offset = self.rendezvous.chaser - self.rendezvous.target
-            return LinearProblem(reference, self.duration, conjugate(self.goal - final) @ matrix - conjugate(offset))
+            return LinearProblem(
+                reference, self.duration, conjugate(self.goal - final) @ matrix - conjugate(offset)
+            )
         actual, slopes = self.miss(final)
-        shortfall = -np.linalg.solve(slopes, actual if miss is None else miss)
+        shortfall: Array = np.linalg.inv(slopes) @ -(actual if miss is None else miss)
         done = effects(reference.at_burns(), reference.impulses.dv).sum(axis=0)
         return LinearProblem(reference, self.duration, conjugate(shortfall) @ matrix + done)
 
