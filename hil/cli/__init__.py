@@ -7,6 +7,8 @@ import typer
 
 from ground.errors import SoftdockError
 from hil.cli.calc import calc
+from hil.cli.campaign import CAMPAIGN_EXAMPLE, campaign
+from hil.cli.flash import FLASH_EXAMPLE, flash
 from hil.cli.fly import DEMO_EXAMPLE, FLY_EXAMPLE, REPLAY_EXAMPLE, demo, fly, replay
 from hil.cli.init import INIT_EXAMPLE, init
 from hil.cli.inspect import INSPECT_EXAMPLE, inspect
@@ -27,7 +29,9 @@ app.command(epilog=INIT_EXAMPLE)(init)
 app.command(epilog=PLAN_EXAMPLE)(plan)
 app.command(epilog=TABLES_EXAMPLE)(tables)
 app.command(epilog=FLY_EXAMPLE)(fly)
+app.command(epilog=FLASH_EXAMPLE)(flash)
 app.command(epilog=REPLAY_EXAMPLE)(replay)
+app.command(epilog=CAMPAIGN_EXAMPLE)(campaign)
 app.command(epilog=INSPECT_EXAMPLE)(inspect)
 app.add_typer(calc, name="calc")
 

@@ -13,6 +13,7 @@ import subprocess
 import sys
 import sysconfig
 import tempfile
+import threading
 import warnings
 from pathlib import Path
 from types import ModuleType
@@ -24,6 +25,7 @@ from hil.compiled.linking import UnsupportedError
 from hil.compiled.translation import translate
 from hil.links.flight_code import FLIGHT_SOURCE
 
+_LOADING = threading.Lock()
 _SETUP = """
 from Cython.Build import cythonize
 from setuptools import Extension, setup
@@ -37,9 +39,14 @@ class BuildError(Exception):
     """The flight code could not be compiled or loaded."""
 
 
-@functools.cache
 def compiled_flight_code() -> ModuleType | None:
     """Return the compiled module, or warn and return None if this machine cannot make it."""
+    with _LOADING:
+        return _loaded()
+
+
+@functools.cache
+def _loaded() -> ModuleType | None:
     try:
         return load(FLIGHT_SOURCE)
     except (BuildError, UnsupportedError) as error:
@@ -47,7 +54,7 @@ def compiled_flight_code() -> ModuleType | None:
             f"The flight code cannot be compiled here ({error}), so it is interpreted: the results are the same, "
             "but come about fifty times slower. Compiling needs a C compiler and Python's headers.",
             SoftdockWarning,
-            stacklevel=2,
+            stacklevel=3,
         )
         return None
 

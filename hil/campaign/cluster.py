@@ -1,0 +1,74 @@
+"""Flies batches on the workers of a dask.distributed scheduler, which replaces any that are lost."""
+
+import time
+from collections.abc import Iterable, Iterator
+from concurrent.futures import CancelledError, Future
+from typing import Any
+
+from ground.errors import InputError, SoftdockError
+from hil.campaign.batches import Batch, fly_records
+from hil.campaign.records import Records
+from hil.campaign.workers import Workers
+
+_CONNECT_SECONDS = 10
+_PATIENCE_SECONDS = 120  # with no worker at all
+_COUNT_EVERY_SECONDS = 2
+
+
+class ClusterWorkers(Workers):
+    def __init__(self, address: str) -> None:
+        try:
+            import distributed
+        except ImportError:
+            raise InputError('A scheduler needs dask.distributed: pip install "softdock[cluster]".') from None
+        self._address = address
+        self._lost: tuple[type[BaseException], ...] = (
+            OSError,
+            CancelledError,
+            distributed.client.ClosedClientError,
+        )
+        self._killed = distributed.KilledWorker
+        if not address.strip():  # dask would start a cluster of its own
+            raise InputError("The scheduler's address is empty; it looks like tcp://HOST:8786.")
+        connect: Any = distributed.Client
+        try:
+            self._client = connect(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise InputError(
+                f"Cannot reach a dask scheduler at {address} ({error}). An address looks like tcp://HOST:8786."
+            ) from None
+        self._executor = self._client.get_executor(pure=False)
+        self._threads = 0
+        self._counted = -float("inf")
+        self._manned = time.monotonic()
+
+    def count(self) -> int:
+        now = time.monotonic()
+        if now > self._counted + _COUNT_EVERY_SECONDS:
+            self._threads, self._counted = sum(self._client.nthreads().values()), now
+        if self._threads:
+            self._manned = now
+        elif now > self._manned + _PATIENCE_SECONDS:
+            raise SoftdockError(
+                f"The scheduler at {self._address} has had no worker for {_PATIENCE_SECONDS} s; "
+                f"start some with `dask worker {self._address} --nworkers auto --nthreads 1`."
+            )
+        return max(self._threads, 1)
+
+    def fly(self, batches: Iterable[Batch]) -> Iterator[Records]:
+        try:
+            yield from super().fly(batches)
+        except self._killed as error:
+            raise SoftdockError(f"The cluster gave up on a batch: {error}") from None
+        except self._lost:
+            raise SoftdockError(f"The scheduler at {self._address} was lost.") from None
+
+    def close(self) -> None:
+        self._client.close()
+
+    def _room(self, flying: int) -> int:
+        return max(3 * self.count() - flying, 0)
+
+    def _submit(self, batch: Batch) -> Future[Records]:
+        future: Future[Records] = self._executor.submit(fly_records, batch)
+        return future

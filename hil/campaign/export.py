@@ -1,0 +1,30 @@
+"""A campaign's runs as a CSV file, a row a run."""
+
+import math
+from pathlib import Path
+
+from ground.files.atomic import replacing
+from hil.campaign.records import CONTACT, FAULTS, OUTCOMES, Records
+from hil.telemetry import alarm_numbers
+
+_NUMBERS = ("dv_used", *CONTACT, "duration", "steps", "closest_approach", "drift_clearance", "arrival_time")
+_ARRIVAL = tuple(f"arrival_{name}" for name in ("x", "y", "z", "vx", "vy", "vz"))
+
+
+def write_runs(path: Path, records: Records) -> None:
+    """Write the file. A cell is empty where the run has no such value."""
+    with replacing(path) as file:
+        file.write(
+            ",".join(
+                ["seed", "outcome", "fault", *_NUMBERS, *_ARRIVAL, "alarms", "command_digest\n"]
+            ).encode()
+        )
+        for run in records:
+            numbers = [*(run[name].item() for name in _NUMBERS), *run["arrival_state"].tolist()]
+            cells = [str(run["seed"]), OUTCOMES[run["outcome"]], FAULTS[run["fault"]]]
+            cells += ["" if math.isnan(number) else repr(number) for number in numbers]
+            cells += [
+                " ".join(map(str, alarm_numbers(int(run["alarms"])))),
+                run["command_digest"].tobytes().hex(),
+            ]
+            file.write(f"{','.join(cells)}\n".encode())

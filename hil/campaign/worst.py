@@ -1,0 +1,41 @@
+"""Picks the runs of a campaign that deserve a look."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ground.scenario.settings import Docking
+from hil.campaign.records import OUTCOMES, Records, ended
+
+_GRAVEST_FIRST = ("collision", "timeout", "retreated", "holding", "docked")
+_MOST_OF_AN_OUTCOME = 5
+_MOST_FOR_FUEL = 3
+
+
+def as_intended(records: Records, expected: str) -> NDArray[np.bool_]:
+    """Return which runs ended as the scenario intends, or safely after a random fault."""
+    safe = ended(records, "holding", "retreated")
+    return np.asarray(ended(records, expected) | (safe & (records["fault"] > 0)))
+
+
+def worst_runs(records: Records, expected: str, limits: Docking) -> dict[int, str]:
+    """Return rows of `records`, the gravest first, each with why it was picked. Ties go to the lowest seed."""
+    failed = ~as_intended(records, expected)
+    reasons: dict[int, list[str]] = {}
+    for outcome in _GRAVEST_FIRST:
+        for row in np.flatnonzero(failed & (records["outcome"] == OUTCOMES.index(outcome)))[
+            :_MOST_OF_AN_OUTCOME
+        ]:
+            reasons[int(row)] = ["not as intended"]
+    middle = (limits.min_closing_speed + limits.max_closing_speed) / 2
+    for reason, badness, count in (
+        ("most fuel", records["dv_used"], _MOST_FOR_FUEL),
+        ("closing speed farthest from mid-range", np.abs(records["closing_speed"] - middle), 1),
+        ("largest lateral speed", records["lateral_speed"], 1),
+        ("largest lateral offset", records["lateral_offset"], 1),
+        ("least drift clearance", -records["drift_clearance"], 1),
+        ("longest", records["duration"], 1),
+    ):
+        for row in np.argsort(-badness, kind="stable")[:count]:
+            if not np.isnan(badness[row]):
+                reasons.setdefault(int(row), []).append(reason)
+    return {row: "; ".join(each) for row, each in reasons.items()}
