@@ -5,9 +5,10 @@ import sys
 
 from flight.alarms import TABLE_REFUSED
 from flight.computer import Computer
-from flight.fixed import zeros
+from flight.fixed import LIMIT, zeros
 from flight.frame import (
     ALARMS,
+    BEGIN,
     COMMANDS,
     CPYTHON,
     FILTER_ROW,
@@ -17,22 +18,25 @@ from flight.frame import (
     FRAME_WORDS,
     MICROPYTHON,
     NOTHING,
-    QUERY,
     SENSORS,
+    SENSORS_AGAIN,
     STATUS,
     STATUS_BAD_FRAMES,
     STATUS_IMPLEMENTATION,
+    STATUS_OVERRUNS,
     STATUS_TABLE_CHECK,
     STATUS_TABLE_FAULT,
     STATUS_VERSION,
     STATUS_WORD_BITS,
     STATUS_WORST_STEP,
     STEP,
-    STOP,
+    TAG,
     Receiver,
     pack_into,
 )
 from flight.table import Table, TableError
+
+SENSOR_KINDS = (SENSORS, SENSORS_AGAIN)  # the requests that COMMANDS answers
 
 
 class Endpoint:
@@ -63,21 +67,25 @@ class Endpoint:
         """Forget everything but the table, as a reset would. This allocates."""
         self.receiver = Receiver()
         self.computer = None if self.table is None else Computer(self.table)
-        self.status[STATUS_WORST_STEP] = 0
+        self.answered = -LIMIT - 1  # the step that `commands` answers; no frame can name this one
+        self.status[STATUS_WORST_STEP] = self.status[STATUS_OVERRUNS] = 0
 
     def feed(self, chunk: bytearray, count: int) -> int:
         """Take at most `receiver.missing` bytes. Return the kind of request they complete, or NOTHING."""
         kind = self.receiver.feed(chunk, count)
-        return kind if kind == SENSORS or QUERY <= kind <= STOP else NOTHING
+        return kind if SENSORS <= kind <= BEGIN else NOTHING
 
     def answer(self, kind: int) -> None:
         """Act on the request that `feed` announced, and put the answer in `reply`."""
-        if kind != SENSORS:
+        words = self.receiver.words
+        if kind not in SENSOR_KINDS:
             self.status[STATUS_BAD_FRAMES] = self.receiver.bad_frames
+            self.status[TAG] = words[TAG]
             pack_into(self.reply, STATUS, self.status)
             return
         if self.computer is None:
-            self.commands[STEP] = self.receiver.words[STEP]
-        else:
-            self.computer.step(self.receiver.words, self.commands)
+            self.commands[STEP] = words[STEP]
+        elif kind == SENSORS or words[STEP] != self.answered:
+            self.computer.step(words, self.commands)
+            self.answered = words[STEP]
         pack_into(self.reply, COMMANDS, self.commands)

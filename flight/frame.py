@@ -15,16 +15,18 @@ FRAME_WORDS = const(18)
 FRAME_BYTES = const(78)
 SYNC_FIRST = const(0xA5)
 SYNC_SECOND = const(0x5A)
-_KIND_AT = const(2)
+KIND_AT = const(2)
 WORDS_AT = const(3)
-_CHECK_AT = const(75)
+CHECK_AT = const(75)
 
-# Kinds. The bench sends the first four and the computer answers each; NOTHING means no whole frame yet.
+# Kinds. The bench sends the first six and the computer answers each; NOTHING means no whole frame yet.
 NOTHING = const(0)
 SENSORS = const(0x10)  # answered by COMMANDS
 QUERY = const(0x11)  # answered by STATUS
 RESTART = const(0x12)  # answered by STATUS; the computer then starts afresh, as after a reset
-STOP = const(0x13)  # answered by STATUS; the loop then ends
+STOP = const(0x13)  # answered by STATUS; the flight is over, and a board stands its watchdog down
+SENSORS_AGAIN = const(0x14)  # SENSORS whose answer never came; if it was given, it is repeated
+BEGIN = const(0x15)  # answered by STATUS; a flight follows, so a board starts its watchdog
 COMMANDS = const(0x20)
 STATUS = const(0x21)
 
@@ -70,6 +72,10 @@ ESTIMATE = const(10)  # position in mm and velocity in µm/s
 FILTER_ROW = const(16)  # the table row whose gains the filter is using, or -1 until it has settled
 STEP_TIME = const(17)  # µs the step before took; the only word that differs between computers
 
+# QUERY, RESTART, STOP and BEGIN
+REALTIME = const(0)  # in BEGIN: 1 to answer each step when the computer's own clock reaches it
+TAG = const(17)  # any number; STATUS repeats it in the same place
+
 # STATUS
 STATUS_VERSION = const(0)  # FRAME_VERSION
 STATUS_IMPLEMENTATION = const(1)  # CPYTHON or MICROPYTHON
@@ -91,7 +97,7 @@ def pack_into(frame: bytearray, kind: int, words: "array[int]") -> None:
     """Write a whole frame."""
     frame[0] = SYNC_FIRST
     frame[1] = SYNC_SECOND
-    frame[_KIND_AT] = kind
+    frame[KIND_AT] = kind
     at = WORDS_AT
     for index in range(FRAME_WORDS):
         word = words[index]
@@ -100,27 +106,35 @@ def pack_into(frame: bytearray, kind: int, words: "array[int]") -> None:
         frame[at + 2] = (word >> 16) & 255
         frame[at + 3] = (word >> 24) & 255
         at += 4
-    check = crc24(frame, _CHECK_AT, CRC_START)
-    frame[_CHECK_AT] = check >> 16
-    frame[_CHECK_AT + 1] = (check >> 8) & 255
-    frame[_CHECK_AT + 2] = check & 255
+    check = crc24(frame, CHECK_AT, CRC_START)
+    frame[CHECK_AT] = check >> 16
+    frame[CHECK_AT + 1] = (check >> 8) & 255
+    frame[CHECK_AT + 2] = check & 255
 
 
 def unpack_into(words: "array[int]", frame: bytearray) -> int:
-    """Read a whole frame and return its kind, or NOTHING if it is damaged or a word is out of range."""
+    """Read a whole frame and return its kind, or NOTHING if it is damaged or a word is out of range.
+
+    A frame that is refused leaves `words` as they were.
+    """
     if frame[0] != SYNC_FIRST or frame[1] != SYNC_SECOND or crc24(frame, FRAME_BYTES, CRC_START) != 0:
         return NOTHING
+    for at in range(WORDS_AT, CHECK_AT, 4):
+        top = frame[at + 3]
+        if 16 <= top <= 240 and (top < 240 or not (frame[at] | frame[at + 1] | frame[at + 2])):
+            return NOTHING
     at = WORDS_AT
     for index in range(FRAME_WORDS):
         top = (frame[at + 3] ^ 128) - 128
-        if top < -16 or top > 15:
-            return NOTHING
-        word = (top << 24) | (frame[at + 2] << 16) | (frame[at + 1] << 8) | frame[at]
-        if word < -LIMIT:
-            return NOTHING
-        words[index] = word
+        words[index] = (top << 24) | (frame[at + 2] << 16) | (frame[at + 1] << 8) | frame[at]
         at += 4
-    return frame[_KIND_AT]
+    return frame[KIND_AT]
+
+
+def copy_into(target: bytearray, start: int, source: bytearray, count: int) -> None:
+    """Put the first `count` bytes of `source` at `start` in `target`. A slice would allocate."""
+    for index in range(count):
+        target[start + index] = source[index]
 
 
 class Receiver:
@@ -135,9 +149,7 @@ class Receiver:
     def feed(self, chunk: bytearray, count: int) -> int:
         """Take `count` bytes, at most `missing`. Return the kind of the frame now in `words`, or NOTHING."""
         frame = self.frame
-        filled = FRAME_BYTES - self.missing
-        for index in range(count):
-            frame[filled + index] = chunk[index]
+        copy_into(frame, FRAME_BYTES - self.missing, chunk, count)
         self.missing -= count
         if self.missing:
             return NOTHING

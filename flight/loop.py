@@ -2,28 +2,143 @@
 
 import gc
 import io
-import sys
 import time
 
 import micropython
 
-from flight.endpoint import Endpoint
+from flight.board.clock import StepClock
+from flight.board.ports import CLOSED, Port
+from flight.board.watchdog import Watchdog
+from flight.endpoint import SENSOR_KINDS, Endpoint
 from flight.fixed import LIMIT
 from flight.frame import (
+    BEGIN,
     FRAME_BYTES,
     NOTHING,
+    QUERY,
+    REALTIME,
     RESTART,
-    SENSORS,
     STATUS_ALLOCATED,
     STATUS_HEAP_LOCKED,
     STATUS_HEAP_USED,
+    STATUS_OVERRUNS,
     STATUS_WORST_STEP,
+    STEP,
     STEP_TIME,
     STOP,
 )
 
 
-def heap_is_locked() -> bool:
+def load(table_path: str) -> Endpoint:
+    """Return an endpoint with that table. If there is none, it says so when asked, and never fires."""
+    try:
+        with open(table_path, "rb") as file:
+            return Endpoint(file)
+    except OSError:
+        return Endpoint(io.BytesIO())
+
+
+def run(endpoint: Endpoint, port: Port) -> None:
+    """Serve a board's port until a user asks for the REPL. However that ends, the watchdog is left off."""
+    loop = Loop(endpoint, port)
+    try:
+        loop.run()
+    finally:
+        loop.watchdog.stop()
+
+
+class Loop:
+    """With a `clock`, sensors wait for their step to begin, and an answer sent after its end is an overrun."""
+
+    def __init__(self, endpoint: Endpoint, port: Port) -> None:
+        self.endpoint = endpoint
+        self.port = port
+        self.chunk = bytearray(FRAME_BYTES)
+        self.watchdog = Watchdog()
+        self.clock: StepClock | None = None
+
+    def run(self) -> None:
+        """Serve one flight after another until the port closes. All that allocates happens here, between them.
+
+        Keep this small, with no `try`: a larger function's locals go on the heap, where the WebAssembly build's
+        collector would free them.
+        """
+        while True:
+            gc.collect()
+            kind = self.serve()
+            self.clock = None
+            if kind == BEGIN:
+                self._begin()
+            elif kind == RESTART:
+                self.endpoint.computer = None
+                gc.collect()  # so that two computers never share the heap
+                self.endpoint.restart()
+            elif kind == STOP:
+                self.watchdog.stop()
+            else:
+                return
+
+    def serve(self) -> int:
+        """Answer frames until BEGIN, RESTART or STOP, and return which; or NOTHING once the port closes."""
+        endpoint = self.endpoint
+        receiver = endpoint.receiver
+        status = endpoint.status
+        kind = NOTHING  # of the request in hand
+        due = 0  # ms until its step
+        busy = 0  # µs spent reading it
+        status[STATUS_HEAP_USED] = gc.mem_alloc()
+        micropython.heap_lock()
+        try:
+            status[STATUS_HEAP_LOCKED] = _heap_is_locked()
+            while True:
+                self.watchdog.feed()
+                missing = receiver.missing
+                count = self.port.read(self.chunk, missing, due)
+                if count == CLOSED:
+                    return NOTHING
+                if count:
+                    kind = endpoint.feed(self.chunk, count) or kind
+                    busy = _plus_time(0 if missing == FRAME_BYTES else busy, self.port.began)
+                due = 0
+                if kind in SENSOR_KINDS:
+                    if self.clock is not None:
+                        due = self.clock.until(receiver.words[STEP])
+                    if due <= 0:
+                        self._step(kind, busy)
+                        kind = NOTHING
+                elif kind != NOTHING:
+                    status[STATUS_ALLOCATED] = gc.mem_alloc() - status[STATUS_HEAP_USED]
+                    endpoint.answer(kind)
+                    self.port.sink.write(endpoint.reply)
+                    if kind != QUERY:
+                        return kind
+                    kind = NOTHING
+        finally:
+            micropython.heap_unlock()
+
+    def _begin(self) -> None:
+        self.watchdog.start()
+        if self.endpoint.receiver.words[REALTIME] and self.endpoint.computer is not None:
+            self.clock = StepClock(self.endpoint.computer.rate)
+
+    def _step(self, kind: int, busy: int) -> None:
+        """Fly a step and send its commands. Its time runs from reading the first byte to writing the last."""
+        began = time.ticks_us()
+        endpoint = self.endpoint
+        answered = endpoint.answered
+        endpoint.answer(kind)
+        self.port.sink.write(endpoint.reply)
+        busy = _plus_time(busy, began)
+        if endpoint.answered == answered:  # it was only a repeat
+            return
+        status = endpoint.status
+        endpoint.commands[STEP_TIME] = busy
+        status[STATUS_WORST_STEP] = max(status[STATUS_WORST_STEP], busy)
+        if self.clock is not None and self.clock.until(endpoint.answered + 1) < 0:
+            status[STATUS_OVERRUNS] = min(status[STATUS_OVERRUNS] + 1, LIMIT)
+
+
+def _heap_is_locked() -> bool:
     """Find out by trying to allocate."""
     try:
         bytearray(1)
@@ -32,47 +147,5 @@ def heap_is_locked() -> bool:
     return False
 
 
-def serve(endpoint: Endpoint) -> int:
-    """Answer frames on standard input and output until RESTART, STOP or the end of input. Return which."""
-    source = sys.stdin.buffer
-    sink = sys.stdout.buffer
-    chunk = bytearray(FRAME_BYTES)
-    status = endpoint.status
-    gc.collect()
-    used = gc.mem_alloc()
-    status[STATUS_HEAP_USED] = used
-    micropython.heap_lock()
-    try:
-        status[STATUS_HEAP_LOCKED] = heap_is_locked()
-        while True:
-            count = source.readinto(chunk, endpoint.receiver.missing)
-            if not count:
-                return STOP
-            began = time.ticks_us()
-            kind = endpoint.feed(chunk, count)
-            if kind == NOTHING:
-                continue
-            if kind != SENSORS:
-                status[STATUS_ALLOCATED] = gc.mem_alloc() - used
-            endpoint.answer(kind)
-            if kind == SENSORS:
-                took = min(time.ticks_diff(time.ticks_us(), began), LIMIT)
-                endpoint.commands[STEP_TIME] = took
-                status[STATUS_WORST_STEP] = max(status[STATUS_WORST_STEP], took)
-            sink.write(endpoint.reply)
-            if RESTART <= kind <= STOP:
-                return kind
-    finally:
-        micropython.heap_unlock()
-
-
-def main(table_path: str) -> None:
-    """Fly the table at `table_path`, starting afresh at every RESTART."""
-    gc.collect()
-    try:
-        with open(table_path, "rb") as file:
-            endpoint = Endpoint(file)
-    except OSError:
-        endpoint = Endpoint(io.BytesIO())
-    while serve(endpoint) == RESTART:
-        endpoint.restart()
+def _plus_time(busy: int, began: int) -> int:
+    return min(busy + abs(time.ticks_diff(time.ticks_us(), began)), LIMIT)

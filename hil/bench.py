@@ -12,7 +12,8 @@ from flight import frame
 from ground.scenario import Scenario
 from ground.tables import Mission, build_mission
 from hil.final_orbit import FinalOrbit
-from hil.links.connection import Connection, frames_in, open_link, packed
+from hil.links.connection import Connection, open_link
+from hil.links.frames import FrameFinder, packed, words_of
 from hil.links.link import Link, LinkError
 from hil.links.noise import corrupted
 from hil.plant.dispersions import stream
@@ -45,7 +46,7 @@ class Bench:
         self.log = log
         self.plant = Plant(mission, [seed])
         self.run = self.plant.runs[0]
-        self.valves = frame.Receiver()  # the valve driver checks a command's frame, as the computer does
+        self.valves = FrameFinder()  # the valve driver checks a command's frame, as the computer does
         self.line_noise = stream(seed, "link")
         self.digest = CommandDigest()
         self.final_orbit = None if mission.has_target else FinalOrbit(mission)
@@ -66,9 +67,9 @@ class Bench:
         if reply is not None:
             flags |= ANSWERED
             self.digest.add(reply)
-            if frame.COMMANDS in frames_in(self.valves, self._through(run.from_computer, reply)):
+            for delivered in self.valves.feed(self._through(run.from_computer, reply)):
                 flags |= DELIVERED
-                plant.commands[0] = self.valves.words
+                plant.commands[0] = words_of(delivered)
                 plant.delivered[0] = True
 
         step, time, alarms = run.step, plant.time(0), run.alarms
@@ -119,20 +120,24 @@ def fly(
     *,
     on: str | Link = "micropython",
     seed: int = 0,
+    realtime: bool = False,
     out: str | os.PathLike[str] | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> FlightResult:
     """Fly one mission in closed loop, and return how it ended.
 
     `on` is "micropython" (32-bit, under WebAssembly), "cpython", the path of a MicroPython executable, or a serial
-    port or pyserial URL. `seed` fixes every error and noise. With `out`, that folder gets flight.log,
-    trajectory.csv and report.html. If the computer is lost, LinkError is raised and the log so far is kept.
+    port or pyserial URL. `seed` fixes every error and noise. With `realtime` the computer's own clock sets the
+    step, and overruns are counted. With `out`, that folder gets flight.log, trajectory.csv and report.html.
+    If the computer is lost, LinkError is raised and the log so far is kept.
     """
     mission = mission if isinstance(mission, Mission) else build_mission(mission)
     log_path = None if out is None else Path(out) / "flight.log"
     with ExitStack() as stack:
         link = open_link(on, mission.table) if isinstance(on, str) else on
-        bench = Bench(mission, seed, stack.enter_context(Connection(link, mission.table)), None)
+        bench = Bench(
+            mission, seed, stack.enter_context(Connection(link, mission.table, realtime=realtime)), None
+        )
         if log_path is not None:
             bench.log = LogWriter(log_path, log_header(mission, seed, link.name), mission.table)
             stack.callback(bench.log.close)

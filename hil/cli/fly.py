@@ -24,7 +24,7 @@ OnOption = Annotated[
     typer.Option(
         "--on",
         metavar="COMPUTER",
-        help="micropython (32-bit WebAssembly), cpython, a MicroPython executable, or a serial port or URL.",
+        help="micropython (32-bit WebAssembly), cpython, a MicroPython executable, a serial port or URL, or auto.",
     ),
 ]
 SeedOption = Annotated[int, typer.Option(min=0, metavar="N", help="Fixes every error and noise.")]
@@ -49,6 +49,10 @@ def fly(
     on: OnOption = "micropython",
     seed: SeedOption = 0,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help=_OUT_HELP)] = None,
+    realtime: Annotated[
+        bool,
+        typer.Option("--realtime", help="Let the computer's own clock set the step, and count overruns."),
+    ] = False,
     oem: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="With --out, also write the flown orbit as a CCSDS OEM."),
@@ -59,7 +63,7 @@ def fly(
     """Fly a scenario once, in closed loop. Exits 1 if it does not end as the scenario intends."""
     if oem is not None and out is None:
         raise InputError("--oem is made from the flight log, so it needs --out DIR as well.")
-    _fly(read_scenario(scenario, settings), on, seed, out, as_json, oem)
+    _fly(read_scenario(scenario, settings), on, seed, out, as_json, oem, realtime)
 
 
 def replay(
@@ -89,7 +93,13 @@ def replay(
 
 
 def _fly(
-    scenario: "Scenario", on: str, seed: int, out: Path | None, as_json: bool, oem: Path | None = None
+    scenario: "Scenario",
+    on: str,
+    seed: int,
+    out: Path | None,
+    as_json: bool,
+    oem: Path | None = None,
+    realtime: bool = False,
 ) -> None:
     from ground.tables import build_mission
     from hil.bench import fly as fly_mission
@@ -104,7 +114,7 @@ def _fly(
             f"Planned {burns} burns, {mission.dv_planned:.2f} m/s; the table is {len(mission.table)} bytes."
         )
     with _progress() as show:
-        result = fly_mission(mission, on=on, seed=seed, out=out, progress=show)
+        result = fly_mission(mission, on=on, seed=seed, realtime=realtime, out=out, progress=show)
     if oem is not None and out is not None:
         write_flown_oem(oem, read_log(out / "flight.log"))
     if as_json:

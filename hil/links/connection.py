@@ -2,17 +2,22 @@
 
 import os
 import shutil
-from array import array
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import count
 from typing import Self
 
 from flight import frame
+from flight.alarms import WAS_RESET
+from flight.layout import RATE
 from ground.errors import InputError
-from ground.tables.file import REFUSALS
+from ground.tables.file import REFUSALS, checked_table
+from hil.links.frames import FrameFinder, is_whole, kind_of, packed, words_of
 from hil.links.in_process import InProcessLink
 from hil.links.link import Link, LinkError
+from hil.links.ports import names_port, open_port, resolve_port
 from hil.links.process import ProcessLink
+from hil.links.serial_link import SerialLink
 
 
 @dataclass(frozen=True)
@@ -20,7 +25,8 @@ class ComputerReport:
     """What a flight computer said of itself. Sizes are bytes and `worst_step` is s; CPython cannot tell these.
 
     `heap_locked` means that a trial allocation failed inside the loop, and `bytes_allocated` is how much the heap
-    grew while the loop ran. `link` is the bench's own description of the computer.
+    grew while the loop ran. `overruns` are real-time steps answered after their end. `bad_frames` reached it damaged.
+    The bench adds `resent_frames`, which noise on a serial line made it repeat, and `link`, its name for the computer.
     """
 
     implementation: str
@@ -31,6 +37,7 @@ class ComputerReport:
     worst_step: float | None
     overruns: int
     bad_frames: int
+    resent_frames: int
     link: str
 
 
@@ -42,43 +49,38 @@ def open_link(on: str, table: bytes) -> Link:
         return InProcessLink(table)
     if os.path.isfile(on) or shutil.which(on):
         return ProcessLink(table, on if os.path.isfile(on) else shutil.which(on))
+    if names_port(on):
+        return SerialLink(open_port(*resolve_port(on)))
     raise InputError(
-        f"--on takes micropython, cpython, a MicroPython executable or a serial port; found {on!r}."
+        "--on takes micropython, cpython, a MicroPython executable, a serial port, a pyserial URL, or auto for "
+        f"the one board attached; {on!r} is none of these. If it is a port, is the board plugged in?"
     )
 
 
-def packed(kind: int, words: Sequence[int] = (0,) * frame.FRAME_WORDS) -> bytes:
-    """Return the bytes of a frame."""
-    data = bytearray(frame.FRAME_BYTES)
-    frame.pack_into(data, kind, array("i", words))
-    return bytes(data)
-
-
-def frames_in(receiver: frame.Receiver, data: bytes) -> list[int]:
-    """Feed `receiver` and return the kinds of the frames it finds; the last one's words stay in it."""
-    kinds = []
-    while data:
-        chunk, data = bytearray(data[: receiver.missing]), data[receiver.missing :]
-        if (kind := receiver.feed(chunk, len(chunk))) != frame.NOTHING:
-            kinds.append(kind)
-    return kinds
-
-
 class Connection:
-    """Lockstep over `link`. On entry the computer is restarted, and must prove that it holds `table`."""
+    """Lockstep over `link`. On entry the computer is restarted, and must prove that it holds `table`.
 
-    def __init__(self, link: Link, table: bytes) -> None:
+    With `realtime` it answers each step only when its own clock reaches it.
+    """
+
+    def __init__(self, link: Link, table: bytes, *, realtime: bool = False) -> None:
         self.link = link
-        self._check = int.from_bytes(table[-3:], "big")
-        self._mirror = (
-            frame.Receiver()
-        )  # sees what the computer's receiver sees, to know when an answer is due
-        self._words = array("i", bytes(4 * frame.FRAME_WORDS))
-        self._lives: list[list[int]] = []
+        self._table = table
+        self._period = 1 / checked_table(table, "The table").words[RATE] if realtime else 0.0
+        self._mirror = FrameFinder()  # sees what the computer's receiver sees, to know when an answer is due
+        self._tags = count(1)
+        self._lives: list[tuple[int, ...]] = []
+        self._step: int | None = None  # the last one answered since BEGIN
+        self._was_reset = False
 
     def __enter__(self) -> Self:
         try:
-            self._check_table(self._request(frame.RESTART))
+            if self._period and isinstance(self.link, InProcessLink):
+                raise InputError(
+                    "--realtime needs a computer with a clock of its own, and cpython has the bench's."
+                )
+            check_table(self.link.name, self._request(frame.RESTART), self._table)
+            self._begin()
         except BaseException:
             self.link.close()
             raise
@@ -91,14 +93,22 @@ class Connection:
         """Send a sensor frame, damaged or not, and return the COMMANDS frame if it earns one."""
         self.link.send(data)
         reply = None
-        for _ in frames_in(self._mirror, data):
-            reply = self._receive(frame.COMMANDS)
+        for request in self._mirror.feed(data):
+            step = words_of(request)[frame.STEP]
+            delay = 0.0 if self._step is None else max(step - self._step, 0) * self._period
+            reply = self._receive(frame.COMMANDS, request, delay)
+            was_reset = bool(words_of(reply)[frame.ALARMS] >> WAS_RESET & 1)
+            unasked = was_reset and not self._was_reset and self._step is not None
+            self._step, self._was_reset = step, was_reset
+            if unasked:  # a board really reset itself, and lost its watchdog and its clock
+                self._begin()
         return reply
 
     def restart(self) -> None:
         """Make the computer lose its memory, as in a reset."""
-        self._lives.append(self._request(frame.RESTART))
-        self._mirror = frame.Receiver()
+        self._lives.append(self._request(frame.QUERY))
+        self._request(frame.RESTART)
+        self._begin()
 
     def report(self) -> ComputerReport:
         """Ask the computer about itself. Figures cover the whole flight, restarts included."""
@@ -117,33 +127,41 @@ class Connection:
             worst_step=max(column(frame.STATUS_WORST_STEP)) / 1e6 if micro else None,
             overruns=sum(column(frame.STATUS_OVERRUNS)),
             bad_frames=sum(column(frame.STATUS_BAD_FRAMES)),
+            resent_frames=self.link.resent,
             link=self.link.name,
         )
 
-    def _request(self, kind: int) -> list[int]:
-        request = packed(kind)
-        frames_in(self._mirror, request)
-        self.link.send(request)
-        self._receive(frame.STATUS)
-        return list(self._words)
+    def _begin(self) -> None:
+        self._request(frame.BEGIN, realtime=self._period > 0)
+        self._step = None
 
-    def _receive(self, kind: int) -> bytes:
-        reply = self.link.receive()
-        if frame.unpack_into(self._words, bytearray(reply)) != kind:
+    def _request(self, kind: int, *, realtime: bool = False) -> tuple[int, ...]:
+        words = [0] * frame.FRAME_WORDS
+        words[frame.REALTIME], words[frame.TAG] = realtime, next(self._tags)
+        request = packed(kind, words)
+        self._mirror.feed(request)
+        self.link.send(request)
+        return words_of(self._receive(frame.STATUS, request, 0.0))
+
+    def _receive(self, kind: int, request: bytes, delay: float) -> bytes:
+        reply = self.link.receive(request, delay)
+        if not is_whole(reply) or kind_of(reply) != kind:
             raise LinkError(f"The flight computer ({self.link.name}) sent a damaged or unexpected frame.")
         return reply
 
-    def _check_table(self, status: list[int]) -> None:
-        who = f"The flight computer ({self.link.name})"
-        mend = "Run `softdock flash` with this scenario."
-        if status[frame.STATUS_VERSION] != frame.FRAME_VERSION:
-            raise InputError(
-                f"{who} speaks frame version {status[frame.STATUS_VERSION]}, not {frame.FRAME_VERSION}. {mend}"
-            )
-        if fault := status[frame.STATUS_TABLE_FAULT]:
-            raise InputError(f"{who} refused its table: {REFUSALS.get(fault, f'reason {fault}')}. {mend}")
-        if status[frame.STATUS_TABLE_CHECK] != self._check:
-            raise InputError(
-                f"{who} holds the table of another mission: its checksum is "
-                f"{status[frame.STATUS_TABLE_CHECK]:06x}, and this one's is {self._check:06x}. {mend}"
-            )
+
+def check_table(name: str, status: Sequence[int], table: bytes) -> None:
+    """Raise InputError unless the words of a STATUS frame show that the computer holds `table`."""
+    who = f"The flight computer ({name})"
+    mend = "Run `softdock flash` with the same scenario, or the same log."
+    if status[frame.STATUS_VERSION] != frame.FRAME_VERSION:
+        raise InputError(
+            f"{who} speaks frame version {status[frame.STATUS_VERSION]}, not {frame.FRAME_VERSION}. {mend}"
+        )
+    if fault := status[frame.STATUS_TABLE_FAULT]:
+        raise InputError(f"{who} refused its table: {REFUSALS.get(fault, f'reason {fault}')}. {mend}")
+    if status[frame.STATUS_TABLE_CHECK] != int.from_bytes(table[-3:], "big"):
+        raise InputError(
+            f"{who} holds the table of another mission: its checksum is "
+            f"{status[frame.STATUS_TABLE_CHECK]:06x}, and this one's is {table[-3:].hex()}. {mend}"
+        )

@@ -1,12 +1,12 @@
 """Folds the flight code's constants across modules.
 
 MicroPython folds a `const` only within the module that defines it. One imported from elsewhere costs a name, a slot
-in the module's dictionary and a look-up at every use: a third of the flight code's heap in all. So the copy that a
+in the module's dictionary and a look-up at every use: a fifth of the flight code's heap in all. So the copy that a
 computer gets has each such name replaced by its value. Nothing else changes, not even the line numbers.
 """
 
 import ast
-from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 
 # Code on the board may import these modules' constants, so their definitions stay.
@@ -17,11 +17,25 @@ Constants = dict[str, dict[str, int]]
 
 def folded_modules(source: Path) -> dict[Path, str]:
     """Return the text of each module of the package at `source`, by its path from `flight/` on."""
-    paths = {Path("flight") / path.relative_to(source): path for path in sorted(source.rglob("*.py"))}
-    texts = {name: path.read_text("utf-8") for name, path in paths.items()}
-    trees = {name: ast.parse(text) for name, text in texts.items()}
-    constants = {_dotted(name): dict(_constants(tree)) for name, tree in trees.items()}
-    return {name: _folded(texts[name], trees[name], _dotted(name), constants) for name in texts}
+    texts = _texts(source)
+    constants = _all_constants(texts)
+    return {name: _folded(text, _dotted(name), constants) for name, text in texts.items()}
+
+
+def folded_program(program: str, source: Path) -> str:
+    """Return a program with the constants it imports from that package folded likewise."""
+    return _folded(program, "", _all_constants(_texts(source)))
+
+
+def _texts(source: Path) -> dict[Path, str]:
+    return {
+        Path("flight") / path.relative_to(source): path.read_text("utf-8")
+        for path in sorted(source.rglob("*.py"))
+    }
+
+
+def _all_constants(texts: dict[Path, str]) -> Constants:
+    return {_dotted(name): _constants(text) for name, text in texts.items()}
 
 
 def _dotted(path: Path) -> str:
@@ -35,26 +49,33 @@ def _definition(node: ast.AST) -> tuple[str, ast.expr] | None:
     return None
 
 
-def _constants(tree: ast.Module) -> Iterator[tuple[str, int]]:
+@cache
+def _constants(text: str) -> dict[str, int]:
     known: dict[str, int] = {}
-    for name, value in filter(None, map(_definition, tree.body)):
+    for name, value in filter(None, map(_definition, ast.parse(text).body)):
         known[name] = eval(ast.unparse(value), {"__builtins__": {}}, known)
-        yield name, known[name]
+    return known
 
 
-def _folded(text: str, tree: ast.Module, module: str, constants: Constants) -> str:
-    values = dict(constants[module])
+def _folded(text: str, module: str, constants: Constants) -> str:
+    values = dict(constants.get(module, {}))
     edits: list[tuple[ast.stmt | ast.expr, str]] = []
-    for statement in tree.body:
-        if definition := _definition(statement):
+    for statement in ast.parse(text).body:
+        if module and (definition := _definition(statement)):
             name = definition[0]
             edits.append(
                 (statement, f"{name} = {values[name]}" if module in _PUBLIC and name[0] != "_" else "")
             )
         elif isinstance(statement, ast.ImportFrom) and statement.module in constants:
             theirs = constants[statement.module]
-            values |= {each.name: theirs[each.name] for each in statement.names if each.name in theirs}
-            kept = [each for each in statement.names if each.name not in (*theirs, "const")]
+            values |= {
+                each.asname or each.name: theirs[each.name] for each in statement.names if each.name in theirs
+            }
+            kept = [
+                each
+                for each in statement.names
+                if each.name not in theirs and not (module and each.name == "const")
+            ]
             edits.append((statement, ast.unparse(ast.ImportFrom(statement.module, kept, 0)) if kept else ""))
         else:
             for node in ast.walk(statement):

@@ -1,30 +1,111 @@
-"""Lays out a copy of the flight code for MicroPython, as source or as bytecode."""
+"""Builds the flight code for a MicroPython computer: as source, as bytecode, or with machine code as well."""
 
 import subprocess
+import tempfile
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
 
 import flight
 from ground.errors import SoftdockError
-from hil.links.constants import folded_modules
+from hil.links.constants import folded_modules, folded_program
+from hil.links.linking import imported_by, linked_module, relinked
 
 FLIGHT_SOURCE = Path(flight.__file__).parent
 
+# In the order of their numbers in `sys.implementation._mpy`, from 1.
+ARCHITECTURES = (
+    *("x86", "x64", "armv6", "armv6m", "armv7m", "armv7em", "armv7emsp", "armv7emdp"),
+    *("xtensa", "xtensawin", "rv32imc"),
+)
+_VERSION, _SUBVERSION = 6, 3  # of the .mpy files that the installed mpy-cross writes
+
+
+@dataclass(frozen=True)
+class CodeForm:
+    """Source, or if `compiled` bytecode, which with an `architecture` has machine code of that `subversion` in it."""
+
+    compiled: bool
+    architecture: str | None = None
+    subversion: int = _SUBVERSION
+
+    def __str__(self) -> str:
+        if self.architecture:
+            return f"bytecode {_VERSION}.{self.subversion} with {self.architecture} machine code"
+        return f"bytecode {_VERSION}" if self.compiled else "source"
+
+
+SOURCE, BYTECODE = CodeForm(compiled=False), CodeForm(compiled=True)
+
+
+def forms_for(mpy: int) -> list[CodeForm]:
+    """Return the forms that a computer with this `sys.implementation._mpy` can load, fastest first."""
+    if mpy & 255 != _VERSION:
+        return [SOURCE]
+    architecture = mpy >> 10 & 15
+    if not 1 <= architecture <= len(ARCHITECTURES):
+        return [BYTECODE, SOURCE]
+    return [CodeForm(True, ARCHITECTURES[architecture - 1], mpy >> 8 & 3), BYTECODE, SOURCE]
+
+
+def build(programs: Mapping[str, str], form: CodeForm, *, source: Path = FLIGHT_SOURCE) -> dict[str, bytes]:
+    """Return the files, by name, of some modules and of the flight code they use."""
+    if form.compiled:
+        texts = joined(programs, fast=form.architecture is not None, source=source)
+        return {f"{name}.mpy": _compiled(text, f"{name}.py", form) for name, text in texts.items()}
+    modules = folded_modules(source)
+    texts = {name: folded_program(text, source) for name, text in programs.items()}
+    used = imported_by(modules, "\n".join(texts.values()))
+    packages = sorted({folder / "__init__.py" for path in used for folder in path.parents[:-1]})
+    files = {path.as_posix(): modules[path].encode() for path in (*packages, *used)}
+    return files | {f"{name}.py": text.encode() for name, text in texts.items()}
+
+
+def joined(programs: Mapping[str, str], *, fast: bool, source: Path = FLIGHT_SOURCE) -> dict[str, str]:
+    """Return the text of each module, and as "flight" that of the flight code they use, joined into one."""
+    texts = {name: folded_program(text, source) for name, text in programs.items()}
+    linked = linked_module(folded_modules(source), "\n".join(texts.values()), fast=fast)
+    return {"flight": linked} | {name: relinked(text) for name, text in texts.items()}
+
+
+def write_files(folder: Path, files: Mapping[str, bytes]) -> None:
+    """Put files in a scratch folder."""
+    for name, content in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(content)
+
 
 def stage_flight_code(folder: Path, *, source: Path = FLIGHT_SOURCE, compiled: bool) -> None:
-    """Put the package `flight` in `folder`. Bytecode takes far less heap than compiling source there would."""
-    for name, text in folded_modules(source).items():
-        module = folder / name
-        module.parent.mkdir(parents=True, exist_ok=True)
-        module.write_text(text, "utf-8")
-        if compiled:
-            _compile(module, name)
-            module.unlink()
+    """Put the whole package `flight` in `folder`, module by module, for a script that imports from it."""
+    modules = folded_modules(source)
+    del modules[Path("flight/board/fast.py")]
+    for path, text in modules.items():
+        name = path.with_suffix(".mpy" if compiled else ".py").as_posix()
+        write_files(folder, {name: _compiled(text, path.name, BYTECODE) if compiled else text.encode()})
 
 
-def _compile(module: Path, name: Path) -> None:
+def _compiled(text: str, name: str, form: CodeForm) -> bytes:
     import mpy_cross
 
-    compiler = mpy_cross.run("-s", name.name, str(module), stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
-    said = compiler.communicate()[0]
-    if compiler.returncode:
-        raise SoftdockError(f"mpy-cross cannot compile {name}: {said.decode(errors='replace').strip()}")
+    mpy_cross.fix_perms()
+    compiler = Path(mpy_cross.mpy_cross)
+    if form.subversion != _SUBVERSION:  # machine code, unlike bytecode, must match the firmware's subversion
+        release = mpy_cross.versions.mpy_version(None, f"{_VERSION}.{form.subversion}".removesuffix(".0"))
+        compiler = compiler.parent / "archive" / release / compiler.name
+        with suppress(OSError):  # the package ships its older compilers without this
+            compiler.chmod(compiler.stat().st_mode | 0o100)
+    options = [f"-march={form.architecture}"] if form.architecture else []
+    with tempfile.TemporaryDirectory(prefix="softdock-") as folder:
+        module = Path(folder) / "module.py"
+        module.write_text(text, "utf-8")
+        try:
+            ran = subprocess.run([compiler, *options, "-s", name, module], capture_output=True, text=True)
+        except OSError as error:
+            raise SoftdockError(f"Cannot run mpy-cross for {form}: {error.strerror}.") from None
+        if ran.returncode:
+            said = " ".join((ran.stdout + ran.stderr).split()).removeprefix(
+                "Traceback (most recent call last): "
+            )
+            raise SoftdockError(f"mpy-cross cannot compile {name} as {form}: {said}.")
+        return module.with_suffix(".mpy").read_bytes()

@@ -26,7 +26,7 @@ class InProcessLink(Link):
             if kind == RESTART:
                 endpoint.restart()
 
-    def receive(self) -> bytes:
+    def receive(self, request: bytes, delay: float) -> bytes:
         if not self._replies:
             raise LinkError("The flight code did not answer a frame.")
         return self._replies.popleft()

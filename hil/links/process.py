@@ -10,11 +10,13 @@ from pathlib import Path
 
 from flight.frame import FRAME_BYTES, SYNC_FIRST
 from ground.errors import InputError
-from hil.links.flight_code import FLIGHT_SOURCE, stage_flight_code
-from hil.links.link import Link, LinkError
+from hil.links.flight_code import BYTECODE, FLIGHT_SOURCE, SOURCE, build, write_files
+from hil.links.link import Link, LinkError, last_words
 
 WASM_HEAP = "64k"
 _PATIENCE = 120.0  # s; the first start compiles the WebAssembly module
+
+_LAUNCH = "from flight.board.ports import Port\nfrom flight.loop import Loop, load"
 
 
 class ProcessLink(Link):
@@ -23,12 +25,18 @@ class ProcessLink(Link):
     def __init__(self, table: bytes, executable: str | None = None, *, source: Path = FLIGHT_SOURCE) -> None:
         self._folder = tempfile.TemporaryDirectory(prefix="softdock-")
         folder = Path(self._folder.name)
-        stage_flight_code(folder, source=source, compiled=executable is None)
-        (folder / "mission.tbl").write_bytes(table)
+        files = build({"launch": _LAUNCH}, BYTECODE if executable is None else SOURCE, source=source)
+        write_files(folder, files | {"mission.tbl": table})
         if executable is None:
             self.name = f"32-bit MicroPython under WebAssembly, {WASM_HEAP} heap"
             host = [sys.executable, "-P", str(Path(__file__).with_name("wasm_host.py")), str(folder)]
-            command = [*host, "-X", f"heapsize={WASM_HEAP}", "-c", _program("/board/mission.tbl")]
+            command = [
+                *host,
+                "-X",
+                f"heapsize={WASM_HEAP}",
+                "-c",
+                _program("/board/mission.tbl"),
+            ]
         else:
             self.name = f"MicroPython executable {Path(executable).name}"
             command = [os.path.abspath(executable), "-c", _program("mission.tbl")]
@@ -56,10 +64,10 @@ class ProcessLink(Link):
         except BrokenPipeError:
             raise self._failure(b"") from None
 
-    def receive(self) -> bytes:
+    def receive(self, request: bytes, delay: float) -> bytes:
         reply = b""
         while len(reply) < FRAME_BYTES:
-            if not select.select([self._from_child], [], [], _PATIENCE)[0]:
+            if not select.select([self._from_child], [], [], delay + _PATIENCE)[0]:
                 raise LinkError(f"The flight computer ({self.name}) has not answered for {_PATIENCE:.0f} s.")
             part = os.read(self._from_child, FRAME_BYTES - len(reply))
             reply += part
@@ -75,12 +83,10 @@ class ProcessLink(Link):
     def _failure(self, printed: bytes) -> LinkError:
         with suppress(subprocess.TimeoutExpired):
             printed += self._child.communicate(timeout=2)[0]
-        lines = (printed + self._errors.read_bytes()).decode(errors="replace").strip().splitlines()
-        said = (
-            f"Its last words: {lines[-1].strip()[:200]!r}" if lines else "It said nothing; is it MicroPython?"
-        )
+        said = last_words(printed + self._errors.read_bytes(), silent="It said nothing; is it MicroPython?")
         return LinkError(f"The flight computer ({self.name}) stopped. {said}")
 
 
 def _program(table_path: str) -> str:
-    return f"from flight.loop import main; main({table_path!r})"
+    """The collector cannot see WebAssembly's locals, so it runs only where it is called: here and in `Loop.run`."""
+    return f"import gc; gc.disable(); from launch import *; gc.collect(); Loop(load({table_path!r}), Port()).run()"

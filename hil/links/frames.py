@@ -1,0 +1,86 @@
+"""Frames on the bench's side: the layout of flight/frame.py, handled a whole frame at a time for speed."""
+
+import struct
+from collections.abc import Sequence
+from functools import cache, lru_cache, reduce
+from operator import getitem, xor
+
+from flight import frame
+from flight.checksum import CRC_START, crc24
+from flight.fixed import LIMIT
+
+_SYNC = bytes([frame.SYNC_FIRST, frame.SYNC_SECOND])
+_BODY = struct.Struct(f"<2sB{frame.FRAME_WORDS}i")
+_WORDS = struct.Struct(f"<{frame.WORDS_AT}x{frame.FRAME_WORDS}i")
+
+
+def packed(kind: int, words: Sequence[int] = (0,) * frame.FRAME_WORDS) -> bytes:
+    """Return the bytes of a frame."""
+    body = _BODY.pack(_SYNC, kind, *words)
+    return body + _check(body)
+
+
+def words_of(data: bytes) -> tuple[int, ...]:
+    """Return the words of a whole frame."""
+    return _WORDS.unpack_from(data)
+
+
+def kind_of(data: bytes) -> int:
+    """Return the kind of a whole frame."""
+    return data[frame.KIND_AT]
+
+
+class FrameFinder:
+    """Finds in a stream of bytes the same frames as the flight code's Receiver, at the same moments."""
+
+    def __init__(self) -> None:
+        self._held = b""
+        self.damaged = 0  # how many beginnings of a frame came to nothing
+
+    @property
+    def missing(self) -> int:
+        """The fewest bytes that could complete a frame."""
+        return frame.FRAME_BYTES - len(self._held)
+
+    def feed(self, data: bytes) -> list[bytes]:
+        """Return the frames that `data` completes."""
+        held, found = self._held + data, []
+        while (start := held.find(_SYNC)) >= 0 and len(held) - start >= frame.FRAME_BYTES:
+            candidate = held[start : start + frame.FRAME_BYTES]
+            if is_whole(candidate):
+                found.append(candidate)
+                held = held[start + frame.FRAME_BYTES :]
+            else:
+                self.damaged += 1
+                held = held[start + 1 :]
+        self._held = held[start:] if start >= 0 else held[-1:] if held.endswith(_SYNC[:1]) else b""
+        return found
+
+
+@lru_cache(maxsize=2)
+def is_whole(data: bytes) -> bool:
+    """Whether a frame's worth of bytes is one that the flight code would accept."""
+    words = words_of(data)
+    in_range = min(words) >= -LIMIT and max(words) <= LIMIT
+    return (
+        in_range
+        and kind_of(data) != frame.NOTHING
+        and _check(data[: frame.CHECK_AT]) == data[frame.CHECK_AT :]
+    )
+
+
+@lru_cache(maxsize=2)  # a frame is checked at each place it passes
+def _check(body: bytes) -> bytes:
+    empty, shares = _shares()
+    check: int = reduce(xor, map(getitem, shares, body), empty)
+    return check.to_bytes(3, "big")
+
+
+@cache
+def _shares() -> tuple[int, list[list[int]]]:
+    """A CRC is linear: it is that of a frame of zeros, plus a share for each byte by its place and value."""
+    zero = bytearray(1)
+    shares = [[crc24(bytearray([byte]), 1, 0) for byte in range(256)]]
+    for _ in range(frame.CHECK_AT - 1):
+        shares.append([crc24(zero, 1, share) for share in shares[-1]])
+    return crc24(bytearray(frame.CHECK_AT), frame.CHECK_AT, CRC_START), shares[::-1]
