@@ -35,7 +35,7 @@ def altitude_floor(scenario: "Scenario", *states: Array) -> float | None:
     """Return the scenario's `min_altitude` in m. The default stays well below the orbits of `states`."""
     if not isinstance(scenario.plan.min_altitude, str):
         return scenario.plan.min_altitude
-    usual = 10e3 if scenario.body.name == "moon" else 100e3
+    usual = min(10e3 if scenario.body.name == "moon" else 100e3, 0.03 * scenario.body.radius)
     return max(0.0, min([usual, *(0.8 * _periapsis_altitude(state, scenario.body) for state in states)]))
 
 

@@ -7,7 +7,15 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ground.errors import InputError
-from hil.cli.output import JsonOption, ScenarioArgument, SetOption, print_facts, print_json, print_table, read_scenario
+from hil.cli.output import (
+    JsonOption,
+    ScenarioArgument,
+    SetOption,
+    print_facts,
+    print_json,
+    print_table,
+    read_scenario,
+)
 
 if TYPE_CHECKING:
     from ground.planners import Comparison, Plan

@@ -35,7 +35,7 @@ def draw_costs(panel: Axes, across: Array, up: Array, costs: Array, label: str) 
     filled = panel.contourf(
         across, up, shown, levels, norm=BoundaryNorm(levels, 256, extend="both"), extend="both"
     )
-    panel.figure.colorbar(filled, ax=panel, label=label, format="%.3g")
+    panel.figure.colorbar(filled, ax=panel, label=label, format=lambda value, _: f"{float(f'{value:.3g}'):g}")
 
 
 def _between_circles(plan: Plan) -> bool:
@@ -99,4 +99,4 @@ def _draw_primer(panel: Axes, plan: Plan) -> None:
     panel.plot(test.times / scale, np.linalg.norm(test.primer, axis=-1))
     panel.axhline(1, color="0.5", linewidth=1)
     panel.plot([burn.time / scale for burn in plan.burns], [1, 1], "k^")
-    panel.set(title="Primer vector: above 1, another burn would pay", xlabel=f"Time, {unit}", ylabel="Length")
+    panel.set(title="Primer vector", xlabel=f"Time, {unit}", ylabel="Length")

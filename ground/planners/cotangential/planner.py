@@ -21,7 +21,8 @@ from ground.planners.checks import (
 from ground.planners.cotangential.geometry import CotangentialTransfers, OrbitPair
 from ground.planners.cotangential.schedule import rendezvous_angles
 from ground.planners.lambert.arcs import size, unit, with_burn
-from ground.planners.lambert.shooting import shoot, two_body_twin
+from ground.planners.lambert.shooting import shoot
+from ground.planners.lambert.twin import two_body_twin
 from ground.planners.plan import Plan, Rendezvous
 from ground.planners.trajectory import aim_state, coast
 

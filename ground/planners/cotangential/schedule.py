@@ -19,7 +19,8 @@ def flyable_stretches(pair: OrbitPair) -> list[Array]:
     The schedule is smooth within a stretch. Samples crowd toward its ends, where the schedule may run away.
     """
     start = pair.parking.start
-    singular = [angle for domain in pair.domains() for angle in (*domain.launch, *domain.parabolic)]
+    # The first parabola takes for ever. The schedule runs smoothly through the second.
+    singular = [angle for domain in pair.domains() for angle in (*domain.launch, *domain.parabolic[:1])]
     if (
         pair.gap.discriminant > 0
     ):  # nothing is singular, but the schedule turns fastest where the gap is least

@@ -35,15 +35,18 @@ def plan_approach(
     """Return a cheap two-burn plan that keeps `keep_out` (m) from the target, and is good to fly.
 
     A transfer that would also drift clear for an orbit, were its last burn missed, is preferred at up to
-    1.5 times the cost. Without a `duration` (s), one is worked out from the orbits, and the plan ends at its
-    second burn, at least 20° from a half or whole turn.
+    1.5 times the cost plus 0.5 m/s. Without a `duration` (s), one is worked out from the orbits, and the plan ends at its
+    second burn, away from a half or whole turn: by 20° for a start within 150 km, else by 3°.
 
     With `move_aim`, the aim may give way to one as far below, above or ahead of the target: if no clear
     transfer reaches it, or if that saves over 10 m/s and 5 %. The plan's `rendezvous` holds the aim used.
     """
     rendezvous = lambert_problem(rendezvous)
     allowed = time_needed(rendezvous) if duration is None else checked_duration(duration)
-    transfers = Transfers(rendezvous, allowed, coast, open_ended=duration is None, cautious=True)
+    transfers = Transfers(rendezvous, allowed, coast, cautious=True)
+    if duration is None:
+        margin = math.radians(20 if _is_nearby(rendezvous) else 3)
+        transfers = replace(transfers, open_ended=True, singular_margin=margin)
     spare_aims = list(other_aims(rendezvous)) if move_aim else []
     plan = plan_transfers(transfers, keep_out, spare_aims)
     # A fast arrival from below runs backward along the track, straight through the target to an aim behind it.
@@ -70,13 +73,18 @@ def time_needed(rendezvous: Rendezvous) -> float:
     rendezvous = lambert_problem(rendezvous)
     target, chaser = rendezvous.target, rendezvous.chaser
     target_period, chaser_period = (float(period(state, rendezvous.body.mu)) for state in (target, chaser))
-    if np.linalg.norm(chaser[:3] - target[:3]) < min(_NEARBY, 0.08 * float(np.linalg.norm(target[:3]))):
+    if _is_nearby(rendezvous):
         return min(target_period, _LONGEST_NEARBY_TRANSFER)
 
     lead, slower = lead_angle(chaser, target), max(target_period, chaser_period)
     revolutions = min(math.ceil(abs(lead) / math.tau / _PHASING_PERIOD_CHANGE), _MOST_PHASING_REVOLUTIONS)
     hohmann = sum(hohmann_times(chaser_period, target_period, lead))
     return min(min(hohmann, revolutions * slower) + slower, MAX_DURATION)
+
+
+def _is_nearby(rendezvous: Rendezvous) -> bool:
+    target, chaser = rendezvous.target[:3], rendezvous.chaser[:3]
+    return bool(np.linalg.norm(chaser - target) < min(_NEARBY, 0.08 * float(np.linalg.norm(target))))
 
 
 def other_aims(rendezvous: Rendezvous) -> Iterator[Array]:

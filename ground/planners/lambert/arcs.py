@@ -12,10 +12,11 @@ from ground.orbits import lambert_batch
 from ground.orbits.lambert import Branch
 
 Rows = NDArray[np.intp]
-Surcharge = Callable[[Rows, Array], Array]
-"""Given rows and the states just after their first burns, returns factors on their costs; inf forbids."""
+Surcharge = Callable[[Rows, Array, Array], Array]
+"""Given rows and their first and second burns, returns factors on their costs; inf forbids."""
 
 BRANCHES: tuple[Branch, ...] = ("low", "high")
+_FIRST_BATCH = 200
 _COLLINEAR = 2e-9  # rad; a fifth of what the arrival check lets pass
 
 
@@ -53,6 +54,13 @@ def unit(vectors: Array) -> Array:
 def plane_normal(states: Array) -> Array:
     """Return the unit normals of the orbits of `states`."""
     return unit(np.cross(states[..., :3], states[..., 3:]))
+
+
+def turned(vectors: Array, axis: Array, angles: Array | float) -> Array:
+    """Return `vectors` (n, 3) turned anticlockwise about the unit vector `axis`."""
+    along = np.outer(vectors @ axis, axis)
+    result: Array = along + (vectors - along) * np.cos(angles) + np.cross(axis, vectors) * np.sin(angles)
+    return result
 
 
 def with_burn(states: Array, burns: Array) -> Array:
@@ -102,11 +110,15 @@ def cheapest_arcs(
     def offer(rows: Rows, leaving: Array, arriving: Array) -> None:
         first, second = leaving - starts[rows, 3:], ends[rows, 3:] - arriving
         cost = size(first) + size(second)
-        keep = cost < ceiling()[rows]
-        rows, cost, first, second = rows[keep], cost[keep], first[keep], second[keep]
-        if surcharge is not None and rows.size:
-            cost = np.maximum(cost, 1e-300) * surcharge(rows, with_burn(starts[rows], first))
-        best.offer(rows, cost, first, second)
+        # Surcharges are dear to work out, so the cheapest few go first and lower the ceiling for the rest.
+        for batch in (
+            np.split(np.argsort(cost), [_FIRST_BATCH]) if spread < np.inf else [np.arange(rows.size)]
+        ):
+            batch = batch[cost[batch] < ceiling()[rows[batch]]]
+            score = cost[batch]
+            if surcharge is not None and batch.size:
+                score = np.maximum(score, 1e-300) * surcharge(rows[batch], first[batch], second[batch])
+            best.offer(rows[batch], score, first[batch], second[batch])
 
     def solve(rows: Rows, count: int, normal: Array, branch: Branch) -> tuple[Rows, Array, Array]:
         leaving, arriving, solved = lambert_batch(
@@ -164,13 +176,10 @@ def _phasing_velocity(start: Array, end: Array, time: float, revolutions: int, m
 
 def _best_turn(axis: Array, leaving: Array, arriving: Array, start: Array, end: Array) -> tuple[Array, Array]:
     """Return an arc's two velocities, turned about `axis` by the angle that makes its burns cheapest."""
-    axis = unit(axis)
-    pair = np.array([leaving, arriving])
-    along, across = np.outer(pair @ axis, axis), np.cross(axis, pair)
-    angle, reach = 0.0, np.pi
+    pair, angle, reach = np.array([leaving, arriving]), 0.0, np.pi
     for _ in range(7):
         angles = angle + reach * np.linspace(-1, 1, 65)[:, None, None]
-        turned = along + (pair - along) * np.cos(angles) + across * np.sin(angles)
-        best = size(turned - [start[3:], end[3:]]).sum(axis=-1).argmin()
+        trials = turned(pair, unit(axis), angles)
+        best = size(trials - [start[3:], end[3:]]).sum(axis=-1).argmin()
         angle, reach = angles[best].item(), reach / 32
-    return turned[best, 0], turned[best, 1]
+    return trials[best, 0], trials[best, 1]

@@ -20,21 +20,20 @@ _HERMITE = np.hstack(
 
 
 def passing_distance(
-    rendezvous: Rendezvous, states: Array, starts: Array, spans: Array, radius: float, period: float
+    rendezvous: Rendezvous, chasers: Array, targets: Array, spans: Array, radius: float, period: float
 ) -> Array:
-    """Return how near the target chasers in `states` at times `starts` pass in `spans` (s), up to `radius`."""
+    """Return how near each pair of vehicles comes in coasting for `spans` (s, either sign), up to `radius`."""
     count = max(int(_SAMPLES_PER_REVOLUTION * np.abs(spans).max() / period), 4) + 2
     offsets = spans[:, None] * np.linspace(0, 1, count)
-    targets = coast(rendezvous, rendezvous.target, starts[:, None] + offsets)
-    relative = coast(rendezvous, states[:, None], offsets) - targets
+    relative = coast(rendezvous, chasers[:, None], offsets) - coast(rendezvous, targets[:, None], offsets)
     return _nearest(relative, spans / (count - 1), radius)
 
 
 def clear_time(
     rendezvous: Rendezvous, state: Array, start: float, span: float, radius: float, period: float
 ) -> float:
-    """Return how much of `span` (s, of either sign) a chaser in `state` at `start` can coast and keep clear."""
-    offsets = np.linspace(0, span, int(200 * abs(span) / period) + 50)[:1_000_000]
+    """Return how much of `span` (s, either sign) a chaser in `state` at `start` can coast and keep clear."""
+    offsets = np.linspace(0, span, min(int(200 * abs(span) / period) + 50, 500_000))
     relative = coast(rendezvous, state, offsets) - coast(rendezvous, rendezvous.target, start + offsets)
     inside = np.flatnonzero(_chord_distance(relative[:, :3]) < radius)
     return float(offsets[inside[0]]) if inside.size else span

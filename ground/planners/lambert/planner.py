@@ -64,16 +64,23 @@ def plan_transfers(transfers: Transfers, keep_out: float | None, spare_aims: Seq
         rendezvous = replace(transfers.rendezvous, aim=aim)
         if plan := _best_plan(replace(transfers, rendezvous=rendezvous, clearance=clearance), radius):
             return plan
+    body = transfers.rendezvous.body
+    if transfers.twin is not transfers and transfers.rendezvous.min_altitude is not None:
+        # J2 can pull below the floor all that the twin favours, and leave a dearer transfer above it.
+        lifted = replace(transfers, clearance=with_margin, twin_lift=3 * body.j2 * body.radius)
+        if plan := _best_plan(lifted, radius):
+            return plan
     if radius and (plan := _best_plan(transfers, 0.0)):
         raise NoSolutionError(
             f"keep_out ({radius:g} m) blocks every transfer; the cheapest passes "
             f"{closest_approach(plan)[0]:.0f} m from the target. Move the aim, or change the duration."
         )
-    unlimited = replace(transfers, rendezvous=replace(transfers.rendezvous, min_altitude=None))
-    if transfers.rendezvous.min_altitude is not None and (plan := _best_plan(unlimited, 0.0)):
-        raise too_low(
-            transfers.rendezvous, "every two-burn transfer, even the cheapest", lowest_altitude(plan)
-        )
+    if (floor := transfers.rendezvous.min_altitude) is not None:
+        # J2 cannot be integrated through the body's core, so the twin speaks for paths that go there.
+        for each in (transfers, transfers.twin):
+            plan = _best_plan(replace(each, rendezvous=replace(each.rendezvous, min_altitude=None)), 0.0)
+            if plan and (lowest := lowest_altitude(plan)) < floor:
+                raise too_low(transfers.rendezvous, "every two-burn transfer, even the cheapest", lowest)
     raise NoSolutionError(
         f"The duration ({transfers.duration:g} s) blocks every two-burn transfer: it puts the two ends where "
         "Lambert's problem is singular, or the path deep inside the body. Change it, or allow coasts."

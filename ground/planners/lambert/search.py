@@ -1,11 +1,11 @@
 """The globally best coasts: a survey of all departure and arrival times, then a descent from each hollow.
 
-This does numerically what Shen and Tsiotras's sliding rule does on a contour plot, for any two orbits. The cost
-has kinks, cliffs where a revolution is lost, and walls where a constraint binds, so no derivative is used.
+This does numerically what Shen and Tsiotras's sliding rule does on a contour plot, for any two orbits. The
+cost has kinks, cliffs where a revolution is lost, and walls where a constraint binds, so no derivative is used.
 """
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -17,9 +17,31 @@ from ground.planners.lambert.transfers import Transfers
 _SAMPLES_PER_REVOLUTION = 36
 _FEWEST_SAMPLES = 25
 _MOST_PAIRS = 120_000
-_MOST_CLEARANCE_WORK = 12_000  # pairs of times × revolutions
+_MOST_CAUTIOUS_PAIRS = 25_000  # a choice among transfers that are good to fly need not be the very cheapest
+_MOST_CLEARANCE_WORK = 6_000  # pairs of times × revolutions watched
 _SPREAD = 3.0  # hollows dearer than this many times the survey's best are not explored
+_TWIN_REVOLUTIONS = 16
 _GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
+
+
+@dataclass(frozen=True)
+class _Effort:
+    """How hard a descent tries. `precision` is a share of the survey's step, and `gain` of the score.
+
+    After `keep` rounds the `keep` best points go on, with any that are within the share `slack` of them.
+    """
+
+    precision: float
+    gain: float
+    directions: int
+    rounds: int
+    keep: int
+    slack: float = 0.0
+
+
+_EXACT = _Effort(precision=1e-6, gain=1e-12, directions=16, rounds=150, keep=8, slack=1e-3)
+_ROUGH = _Effort(precision=1e-2, gain=2e-4, directions=12, rounds=25, keep=4)
+_OBLATE = _Effort(precision=1e-2, gain=2e-4, directions=6, rounds=30, keep=2)
 
 
 def best_times(transfers: Transfers) -> list[tuple[float, float]]:
@@ -27,29 +49,44 @@ def best_times(transfers: Transfers) -> list[tuple[float, float]]:
 
     Of equally good pairs the earliest comes first. The list is empty if no transfer was found.
     """
-    twin = transfers.twin
     if transfers.latest_departure == 0 and transfers.earliest_arrival == transfers.duration:
         return [(0.0, transfers.duration)]
-    points, waits = _seeds(twin)
-    step = min(twin.period / _SAMPLES_PER_REVOLUTION, twin.duration / _FEWEST_SAMPLES)
-    exact = twin is transfers and not twin.open_ended
-    points, scores = _descend(twin, points, waits, step, step * (1e-6 if exact else 1e-2))
-    if twin is not transfers and len(points):
-        points, waits = _distinct(points, scores, waits, step)
-        points, scores = _descend(transfers, points, waits, step, step * 1e-2, directions=6, keep=2)
+    step = min(transfers.period / _SAMPLES_PER_REVOLUTION, transfers.duration / _FEWEST_SAMPLES)
+    if transfers.twin is transfers:
+        effort = _ROUGH if transfers.cautious else _EXACT
+        points, scores = _descend(transfers, *_seeds(transfers), step, effort)
+    else:
+        points = np.vstack([_distinct_minima(twin, step) for twin in _twins(transfers)])
+        rounds = int(np.clip(1000 * transfers.period / transfers.duration, 6, _OBLATE.rounds))
+        waits = np.full(len(points), transfers.latest_departure)
+        points, scores = _descend(transfers, points, waits, step, replace(_OBLATE, rounds=rounds))
     points, scores = points[np.isfinite(scores)], scores[np.isfinite(scores)]
-    tie = scores.min(initial=np.inf) * (1 + 1e-8) + 1e-12 * float(np.linalg.norm(twin.final_state[3:]))
+    tie = scores.min(initial=np.inf) * (1 + 1e-8) + 1e-12 * float(np.linalg.norm(transfers.final_state[3:]))
     order = np.lexsort((points[:, 1], np.maximum(scores, tie)))
     return [(float(departure), float(arrival)) for departure, arrival in points[order]]
 
 
+def _twins(transfers: Transfers) -> list[Transfers]:
+    """Return two-body problems whose minima are worth correcting for J2.
+
+    J2 turns the apsides too, so the twin of a long plan misleads. Plans that arrive sooner are tried as well.
+    """
+    hohmann = _closed_forms(transfers.twin)[0][:, 1]
+    horizons = [_TWIN_REVOLUTIONS * transfers.period, *(hohmann + transfers.period)]
+    if not transfers.may_coast or transfers.duration < 1.5 * horizons[0]:
+        return [transfers.twin]
+    sooner = [replace(transfers, duration=float(end)) for end in horizons if end < transfers.duration]
+    return [each.twin for each in (transfers, *sooner)]
+
+
 def _seeds(transfers: Transfers) -> tuple[Array, Array]:
     """Return the survey's hollows, and for each the longest initial coast that its descent may use."""
-    revolutions = transfers.duration / transfers.period + 1
-    affordable = max(int(_MOST_CLEARANCE_WORK / revolutions), 100) if transfers.clearance else _MOST_PAIRS
+    most = _MOST_CAUTIOUS_PAIRS if transfers.cautious else _MOST_PAIRS
+    revolutions = transfers.watched / transfers.period + 1
+    affordable = max(int(_MOST_CLEARANCE_WORK / revolutions), 100) if transfers.clearance else most
     inner, edge, thinned = _survey(transfers, affordable)
-    if thinned and affordable < _MOST_PAIRS:
-        fine_inner, fine_edge, _ = _survey(replace(transfers, clearance=0.0), _MOST_PAIRS)
+    if thinned and affordable < most:
+        fine_inner, fine_edge, _ = _survey(replace(transfers, clearance=0.0), most)
         inner, edge = np.vstack([inner, fine_inner]), np.vstack([edge, fine_edge])
     hohmann, phasing = _closed_forms(transfers)
     inner, edge = np.vstack([inner, hohmann]), np.vstack([edge, phasing])
@@ -121,31 +158,24 @@ def _thinned(times: Array, count: float) -> Array:
     return times[np.unique(np.linspace(0, times.size - 1, int(count)).round().astype(int))]
 
 
-def _distinct(points: Array, scores: Array, waits: Array, step: float) -> tuple[Array, Array]:
-    """Return the few best of `points` that are not the same hollow found twice."""
+def _distinct_minima(twin: Transfers, step: float) -> Array:
+    """Return the few best local minima that are not the same hollow found twice."""
+    points, scores = _descend(twin, *_seeds(twin), step, _ROUGH)
     chosen: list[int] = []
     for index in np.argsort(scores, kind="stable"):
-        if scores[index] <= 2 * scores.min() and all(
-            np.abs(points[index] - points[other]).max() > step for other in chosen
-        ):
+        is_new = all(np.abs(points[index] - points[other]).max() > step for other in chosen)
+        if is_new and scores[index] <= 2 * scores.min() < np.inf:
             chosen.append(index)
-    return points[chosen[:6]], np.full(len(chosen[:6]), waits.max())
+    return points[chosen[:6]]
 
 
 def _descend(
-    transfers: Transfers,
-    points: Array,
-    waits: Array,
-    step: float,
-    precision: float,
-    *,
-    directions: int = 16,
-    keep: int = 8,
+    transfers: Transfers, points: Array, waits: Array, step: float, effort: _Effort
 ) -> tuple[Array, Array]:
     """Return the local minima below `points`, and their scores. All descend together, in one batch.
 
-    Each point polls two rings of neighbours. Its rings stretch along a direction that succeeds, which lets them
-    run down a narrow valley, and shrink when none does. After a few rounds only the `keep` best go on.
+    Each point polls two rings of neighbours. The rings stretch along a direction that gains, which lets them
+    run down a narrow valley, and shrink when none does. After a few rounds only the best points go on.
     """
     if not len(points):
         return points, np.empty(0)
@@ -158,30 +188,31 @@ def _descend(
         values = np.full(trials.shape[:-1], np.inf)
         if (sound := trials[..., 1] - trials[..., 0] > 1e-6 * transfers.duration).any():
             ceiling = np.broadcast_to(budget, sound.shape)[sound]
-            values[sound] = transfers.best(trials[sound, 0], trials[sound, 1], budget=ceiling).score
+            values[sound] = transfers.best(
+                trials[sound, 0], trials[sound, 1], budget=ceiling, spread=_SPREAD
+            ).score
         return values
 
     points = np.clip(points, low, high)
     scores = score(points, np.array(np.inf))
     shapes = step * np.eye(2) * (high > low)[:, None]
     live = np.arange(len(points))
-    radii = np.resize([1.0, 0.4], directions)
-    for round_ in range(150):
-        angles = round_ * _GOLDEN_ANGLE + 2 * np.pi * np.arange(directions) / directions
+    radii = np.resize([1.0, 0.4], effort.directions)
+    for round_ in range(effort.rounds):
+        angles = round_ * _GOLDEN_ANGLE + np.linspace(0, math.tau, effort.directions, endpoint=False)
         ring = np.column_stack([np.cos(angles), np.sin(angles)])
-        offsets = (radii[:, None] * ring) @ shapes[live]
-        trials = np.clip(points[live, None] + offsets, low, high[live, None])
-        values = score(trials, scores[live, None] * (1 - 1e-12))
-        best = values.argmin(axis=1)
-        moved = values[np.arange(live.size), best] < scores[live] * (1 - 1e-12)
-        movers, way = live[moved], best[moved]
-        points[movers], scores[movers] = trials[moved, way], values[moved, way]
-        stretch = (radii[way] * 1.8 - 0.7)[:, None, None] * ring[way, :, None] * ring[way, None, :]
-        shapes[movers] = (0.7 * np.eye(2) + stretch) @ shapes[movers]
-        shapes[live[~moved]] *= 0.35
-        live = live[np.abs(shapes[live]).max(axis=(1, 2)) > precision]
-        if round_ >= keep:
-            live = live[scores[live] <= np.sort(scores)[:keep][-1] * (1 + 1e-3)]
+        trials = np.clip(points[live, None] + (radii[:, None] * ring) @ shapes[live], low, high[live, None])
+        values = score(trials, np.minimum(scores[live, None] * (1 - 1e-12), _SPREAD * scores.min()))
+        way, best = values.argmin(axis=1), values.min(axis=1)
+        moves, gains = best < scores[live] * (1 - 1e-12), best < scores[live] * (1 - effort.gain)
+        points[live[moves]], scores[live[moves]] = trials[moves, way[moves]], best[moves]
+
+        along = ring[way, :, None] * ring[way, None, :]
+        stretch = 0.7 * np.eye(2) + (1.8 * radii[way, None, None] - 0.7) * along
+        shapes[live] = np.where(gains[:, None, None], stretch, 0.35 * np.eye(2)) @ shapes[live]
+        live = live[np.abs(shapes[live]).max(axis=(1, 2)) > effort.precision * step]
+        if round_ >= effort.keep:
+            live = live[scores[live] <= np.sort(scores)[: effort.keep][-1] * (1 + effort.slack)]
             live = live[np.isfinite(scores[live])]
         if not live.size:
             break

@@ -1,7 +1,5 @@
 """Correcting two-body transfers for the body's oblateness."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from ground.arrays import Array
@@ -9,42 +7,24 @@ from ground.orbits import lowest_radius, propagate_transition
 from ground.orbits.bodies import Body
 from ground.orbits.frames import local_axes
 from ground.planners.lambert.arcs import Arcs, size, unit, with_burn
-from ground.planners.plan import Rendezvous
 
 _ITERATIONS = 15
 
 
-def two_body_twin(rendezvous: Rendezvous) -> Rendezvous:
-    """Return the two-body problem that keeps best pace with one that has J2.
-
-    The osculating period swings by parts in a thousand round an orbit, enough to spoil the phasing of a long
-    transfer. So each orbit is scaled until its two-body energy is the vehicle's true, constant energy.
-    """
-    body = rendezvous.body
-
-    def scaled(state: Array) -> Array:
-        radius = size(state[:3])
-        energy = state[3:] @ state[3:] / 2 - body.mu / radius
-        bulge = body.mu * body.j2 * body.radius**2 / (2 * radius**3) * (3 * (state[2] / radius) ** 2 - 1)
-        factor = np.clip(energy / (energy + bulge), 0.9, 1.1)
-        return np.concatenate([state[:3] * factor, state[3:] / np.sqrt(factor)])
-
-    return replace(
-        rendezvous, target=scaled(rendezvous.target), chaser=scaled(rendezvous.chaser), dynamics="two-body"
-    )
-
-
-def shoot(starts: Array, ends: Array, times: Array, guesses: Array, body: Body) -> Arcs:
+def shoot(
+    starts: Array, ends: Array, times: Array, guesses: Array, body: Body, budget: Array | float = np.inf
+) -> Arcs:
     """Return the transfers under J2 nearest to the first burns in `guesses`, by Newton's method.
 
-    A row that does not converge, or that dives deep into the body, gets an infinite score.
+    A row gets an infinite score if it does not converge, dives deep into the body, or plainly exceeds `budget`.
     """
     arcs = Arcs.none(len(times))
     burns, rows = guesses.copy(), np.arange(len(times))
     for _ in range(_ITERATIONS):
         leaving = with_burn(starts[rows], burns[rows])
-        shallow = lowest_radius(leaving, times[rows], body.mu) > 0.2 * body.radius
-        rows, leaving = rows[shallow], leaving[shallow]
+        sane = size(leaving[:, 3:]) ** 2 * size(leaving[:, :3]) < 1e4 * body.mu  # 100 times circular speed
+        sane &= lowest_radius(leaving, times[rows], body.mu) > 0.2 * body.radius
+        rows, leaving = rows[sane], leaving[sane]
         if not rows.size:
             break
         reached, matrices = propagate_transition(leaving, times[rows], body)
@@ -55,9 +35,10 @@ def shoot(starts: Array, ends: Array, times: Array, guesses: Array, body: Body) 
         # After a step this small, what is left is of second order: far below a millimetre.
         done = np.maximum(size(step) * times[rows], size(miss)) < 1e-6 * size(reached[:, :3])
         second = ends[rows, 3:] - reached[:, 3:] - (matrices[:, 3:, 3:] @ step[..., None])[..., 0]
-        first, second = burns[rows[done]], second[done]
-        arcs.offer(rows[done], size(first) + size(second), first, second)
-        rows = rows[~done]
+        cost = size(burns[rows]) + size(second)
+        arcs.offer(rows[done], cost[done], burns[rows[done]], second[done])
+        doubt = 3 * size(step) + size(miss) * size(leaving[:, 3:]) / size(leaving[:, :3])
+        rows = rows[~done & (cost - doubt < np.broadcast_to(budget, times.shape)[rows])]
         if not rows.size:
             break
     return arcs

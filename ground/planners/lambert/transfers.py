@@ -9,20 +9,24 @@ import numpy as np
 from ground.arrays import Array
 from ground.orbits import lowest_radius, period
 from ground.orbits.frames import local_axes
-from ground.planners.lambert.arcs import Arcs, Rows, cheapest_arcs, size, with_burn
+from ground.planners.lambert.arcs import Arcs, Rows, cheapest_arcs, size, unit, with_burn
 from ground.planners.lambert.clearance import clear_time, passing_distance
-from ground.planners.lambert.shooting import shoot, two_body_twin
+from ground.planners.lambert.shooting import shoot
+from ground.planners.lambert.twin import two_body_twin, with_node_drift
 from ground.planners.plan import Rendezvous
 from ground.planners.trajectory import aim_state, coast
-
-SINGULAR_MARGIN = math.radians(20)
-"""Near a half or whole turn, a small error out of plane is dear to correct; a free choice keeps this far off."""
 
 UNSAFE_DRIFT_SURCHARGE = 1.5
 """A transfer that drifts clear when its last burn is missed is preferred at up to this many times the cost."""
 
+UNSAFE_DRIFT_FEE = 0.5
+"""And this much more, in m/s: a short hop costs so little that a share of it buys nothing."""
+
 OVERSHOOT_SURCHARGE = 1.25
 """Likewise for one that comes no nearer to the target than its aim is."""
+
+TOO_LOW_SURCHARGE = 1e4
+"""A path below `min_altitude` is never planned, but a finite price that grows with depth leads a search out."""
 
 WAITING_SURCHARGE = 0.1
 """With a free duration, using all of the time must save this share of the cost."""
@@ -35,6 +39,7 @@ class Transfers:
     Normally the chaser must be at its aim at `duration`, so a transfer ends on a phantom vehicle that coasts
     to the aim by then. If `open_ended`, the plan ends with its second burn, at the aim itself.
     Paths keep `clearance` (m) from the target; `cautious` also ranks them by the two surcharges for safety.
+    Arcs keep `singular_margin` (rad) from a half or whole turn, where errors out of plane are dear to correct.
     """
 
     rendezvous: Rendezvous
@@ -43,6 +48,8 @@ class Transfers:
     open_ended: bool = False
     clearance: float = 0.0
     cautious: bool = False
+    singular_margin: float = 0.0
+    twin_lift: float = 0.0  # added to the twin's min_altitude, m
 
     @cached_property
     def period(self) -> float:
@@ -55,7 +62,17 @@ class Transfers:
         """The same transfers in two-body dynamics, where a global search is affordable."""
         if self.rendezvous.dynamics != "j2":
             return self
-        return replace(self, rendezvous=two_body_twin(self.rendezvous))
+        plain = with_node_drift(two_body_twin(self.rendezvous), self.duration)
+        if plain.min_altitude is not None:
+            plain = replace(plain, min_altitude=plain.min_altitude + self.twin_lift)
+        return replace(self, rendezvous=plain)
+
+    @cached_property
+    def watched(self) -> float:
+        """How much of the end of an arc (s) is searched for a close pass: all of it, if the start is near."""
+        separation = float(size(self.rendezvous.chaser[:3] - self.rendezvous.target[:3]))
+        closing_fast = separation > 20 * self.clearance * self.duration / self.period
+        return min(self.duration, 1.25 * self.period) if closing_fast else self.duration
 
     @cached_property
     def final_state(self) -> Array:
@@ -99,8 +116,9 @@ class Transfers:
         starts, ends = self.ends(departures, arrivals)
         times = arrivals - departures
 
-        def surcharge(rows: Rows, leaving: Array) -> Array:
-            return self._surcharge(leaving, ends[rows], departures[rows], arrivals[rows])
+        def surcharge(rows: Rows, first: Array, second: Array) -> Array:
+            leaving, arriving = with_burn(starts[rows], first), with_burn(ends[rows], -second)
+            return self._surcharge(leaving, arriving, times[rows], arrivals[rows], size(first) + size(second))
 
         if self.twin is self:
             mu = self.rendezvous.body.mu
@@ -108,61 +126,68 @@ class Transfers:
 
         # The twin's burn, carried over in the chaser's own axes, is the first guess. The twin may not be
         # able to fly what the true orbits can, so its constraints bind only while it has a choice.
-        guide = self.twin.best(departures, arrivals)
+        guide = self.twin.best(departures, arrivals, spread=spread)
         twin_starts, twin_ends = self.twin.ends(departures, arrivals)
         if (lost := np.flatnonzero(np.isinf(guide.score))).size:
-            free = cheapest_arcs(twin_starts[lost], twin_ends[lost], times[lost], self.rendezvous.body.mu)
+            free = cheapest_arcs(
+                twin_starts[lost], twin_ends[lost], times[lost], self.rendezvous.body.mu, spread=spread
+            )
             guide.offer(lost, free.score, free.first, free.second)
         guesses = (local_axes(starts).mT @ local_axes(twin_starts) @ guide.first[..., None])[..., 0]
-        arcs = shoot(starts, ends, times, guesses, self.rendezvous.body)
+        arcs = shoot(starts, ends, times, guesses, self.rendezvous.body, budget)
         arcs.score[arcs.score >= budget] = np.inf
         if (rows := np.flatnonzero(np.isfinite(arcs.score))).size:
-            factors = surcharge(rows, with_burn(starts[rows], arcs.first[rows]))
+            factors = surcharge(rows, arcs.first[rows], arcs.second[rows])
             arcs.score[rows] = np.maximum(arcs.score[rows], 1e-300) * factors
         return arcs
 
-    def _surcharge(self, leaving: Array, ends: Array, departures: Array, arrivals: Array) -> Array:
-        """Return the factor on each transfer's cost: inf if it breaks a rule, above 1 if it is less wanted."""
-        rendezvous, times = self.rendezvous, arrivals - departures
+    def _surcharge(
+        self, leaving: Array, arriving: Array, times: Array, arrivals: Array, costs: Array
+    ) -> Array:
+        """Return the factor on each arc's cost: huge if it breaks a rule, above 1 if it is less wanted."""
+        rendezvous = self.rendezvous
         factors = np.ones(len(times))
         if self.open_ended:
             factors += WAITING_SURCHARGE * arrivals / self.duration
-            sine = size(np.cross(leaving[:, :3], ends[:, :3])) / (size(leaving[:, :3]) * size(ends[:, :3]))
-            factors[(sine < math.sin(SINGULAR_MARGIN)) & (times > self.period / 8)] = np.inf
             factors[times < min(self.duration, self.period) / 10] = np.inf
+        if self.singular_margin:
+            sine = size(np.cross(unit(leaving[:, :3]), unit(arriving[:, :3])))
+            factors[(sine < math.sin(self.singular_margin)) & (times > self.period / 8)] = np.inf
         if rendezvous.min_altitude is not None:
             floor = (rendezvous.body.radius + rendezvous.min_altitude) * (1 - 1e-12)
-            factors[self._lowest(leaving, times, floor) < floor] = np.inf
-        if self.clearance and (rows := np.flatnonzero(np.isfinite(factors))).size:
-            factors[rows] *= self._proximity_surcharge(leaving[rows], departures[rows], arrivals[rows])
+            depth = 1 - self._lowest(leaving, times, floor) / max(floor, 1e-300)
+            factors[depth > 0] *= TOO_LOW_SURCHARGE * (1 + 1e3 * depth[depth > 0])
+        if self.clearance and (rows := np.flatnonzero(factors < TOO_LOW_SURCHARGE)).size:
+            factors[rows] *= self._proximity_surcharge(
+                arriving[rows], times[rows], arrivals[rows], costs[rows]
+            )
         return factors
 
-    def _proximity_surcharge(self, leaving: Array, departures: Array, arrivals: Array) -> Array:
-        rendezvous, times = self.rendezvous, arrivals - departures
+    def _proximity_surcharge(self, arriving: Array, times: Array, arrivals: Array, costs: Array) -> Array:
+        rendezvous, targets = self.rendezvous, coast(self.rendezvous, self.rendezvous.target, arrivals)
         comfortable = max(self.clearance, 0.9 * float(size(rendezvous.aim[:3])) if self.cautious else 0.0)
-        nearest = passing_distance(rendezvous, leaving, departures, times, comfortable, self.period)
-        factors = np.select(
-            [nearest < self.clearance, nearest < comfortable], [np.inf, OVERSHOOT_SURCHARGE], 1.0
-        )
+        back = -np.minimum(times, self.watched)
+        nearest = passing_distance(rendezvous, arriving, targets, back, comfortable, self.period)
+        factors = np.where(nearest < comfortable, OVERSHOOT_SURCHARGE, 1.0)
+        factors[nearest < self.clearance] = np.inf
         if self.cautious and (rows := np.flatnonzero(np.isfinite(factors))).size:
-            drifting, orbit = coast(rendezvous, leaving[rows], times[rows]), np.full(rows.size, self.period)
-            nearest = passing_distance(
-                rendezvous, drifting, arrivals[rows], orbit, self.clearance, self.period
-            )
-            factors[rows[nearest < self.clearance]] *= UNSAFE_DRIFT_SURCHARGE
+            plain, orbit = replace(rendezvous, dynamics="two-body"), np.full(rows.size, self.period)
+            drift = passing_distance(plain, arriving[rows], targets[rows], orbit, self.clearance, self.period)
+            unsafe = rows[drift < self.clearance]
+            factors[unsafe] *= UNSAFE_DRIFT_SURCHARGE + UNSAFE_DRIFT_FEE / np.maximum(costs[unsafe], 1e-3)
         return factors
 
     def _lowest(self, leaving: Array, times: Array, floor: float) -> Array:
-        """Return each arc's least radius; under J2 it is sampled wherever the two-body value is near `floor`."""
+        """Return each arc's least radius. Under J2 it is sampled where the two-body value is near `floor`."""
         body = self.rendezvous.body
         lowest: Array = lowest_radius(leaving, times, body.mu)
         near = np.flatnonzero(np.abs(lowest - floor) < 10 * abs(body.j2) * floor)
         if self.twin is not self and near.size:
-            offsets = times[near, None] * np.linspace(0, 1, int(100 * times.max() / self.period) + 50)
+            offsets = times[near, None] * np.linspace(0, 1, int(40 * times.max() / self.period) + 20)
             states = coast(self.rendezvous, leaving[near, None], offsets)
-            # Between samples the path dips no further than the two-body arc through either neighbour.
+            # Two-body arcs bridge the samples; the allowance covers what J2 does within one.
             between = lowest_radius(states[:, :-1], np.diff(offsets), body.mu).min(axis=1)
-            lowest[near] = between - 0.01 * abs(body.j2) * floor
+            lowest[near] = between - 0.03 * abs(body.j2) * floor
         return lowest
 
     def _clear_time(self, state: Array, start: float, span: float) -> float:

@@ -1,0 +1,76 @@
+import numpy as np
+import pytest
+
+from ground.errors import InputError, NoSolutionError, SoftdockWarning
+from ground.planners import compare_methods, plan_scenario, scenario_rendezvous
+from ground.scenario import parse_scenario
+
+TWO_ORBITS = """
+[target]
+a = "6778 km"
+i = "51.6 deg"
+[chaser]
+relative_position = ["-3 km", "-30 km", "0 km"]
+relative_velocity = ["0 m/s", "5 m/s", "0 m/s"]
+"""
+
+
+def scenario(**keys):
+    return parse_scenario(
+        TWO_ORBITS, overrides={key.replace("__", "."): value for key, value in keys.items()}
+    )
+
+
+def test_two_orbits_are_enough(reflown):
+    plan = plan_scenario(scenario())
+    assert (plan.method, plan.rendezvous.dynamics, plan.rendezvous.min_altitude) == ("lambert", "j2", 100e3)
+    assert plan.rendezvous.aim.tolist() == [0, -500, 0, 0, 0, 0]
+    assert plan.total_dv < 6 and reflown(plan).miss < 0.01
+
+
+def test_defaults_follow_the_method_the_body_and_the_orbits():
+    papers = scenario_rendezvous(scenario(plan__method="cotangential"))
+    assert papers.dynamics == "two-body" and not papers.aim.any()
+    assert scenario_rendezvous(scenario(body__name="moon", target__a="1900 km")).min_altitude == 10e3
+    assert 0 < scenario_rendezvous(scenario(target__a="6470 km")).min_altitude < 80e3
+    assert scenario_rendezvous(scenario(plan__min_altitude="None")).min_altitude is None
+    assert scenario_rendezvous(scenario(plan__min_altitude="150 km")).min_altitude == 150e3
+    assert scenario_rendezvous(scenario(safety__keep_out="1 km")).aim[1] == -2000
+
+
+@pytest.mark.parametrize(
+    ("keys", "error", "cause"),
+    [
+        ({"plan__min_altitude": 100}, InputError, "min_altitude"),
+        ({"plan__min_altitude": "low"}, InputError, '"none"'),
+        ({"plan__dynamics": "linear"}, InputError, "optimal"),
+        ({"plan__min_altitude": "500 km"}, NoSolutionError, "min_altitude"),
+        ({"plan__method": "cotangential", "plan__coast": False}, NoSolutionError, "coast"),
+    ],
+)
+def test_what_cannot_be_planned_says_why(keys, error, cause):
+    with pytest.raises(error, match=cause):
+        plan_scenario(scenario(**keys))
+
+
+def test_an_optimal_plan_through_the_keep_out_sphere_moves_its_aim_or_warns():
+    keys = {"plan__method": "optimal", "plan__duration": "100 s", "plan__dynamics": "linear"}
+    keys |= {"chaser__relative_position": ["0 m", "3 km", "0 m"], "chaser__relative_velocity": None}
+    assert plan_scenario(scenario(**keys)).rendezvous.aim[0] != 0
+    with pytest.warns(SoftdockWarning, match="keep_out"):
+        plan_scenario(scenario(**keys, plan__aim_position=["0 m", "-500 m", "0 m"]))
+
+
+def test_all_four_methods_solve_one_problem_and_none_beats_the_bound():
+    keys = {"plan__duration": "6 h", "plan__dynamics": "two-body", "plan__aim_position": ["0 m"] * 3}
+    comparison = compare_methods(scenario(**keys))
+    assert {plan.method for plan in comparison.plans} == {"lambert", "cotangential", "factoring", "optimal"}
+    costs = [plan.total_dv for plan in comparison.plans]
+    assert costs == sorted(costs) and costs[0] == pytest.approx(comparison.lower_bound, rel=1e-4)
+    assert all(plan.duration <= 21600 and not np.any(plan.rendezvous.aim) for plan in comparison.plans)
+
+
+def test_a_comparison_outlives_the_failure_of_the_scenarios_own_method():
+    comparison = compare_methods(scenario(plan__method="cotangential", plan__duration="20 min"))
+    assert {plan.method for plan in comparison.plans} == {"lambert", "optimal"}
+    assert "duration" in comparison.skipped["cotangential"]
