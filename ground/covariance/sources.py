@@ -1,0 +1,78 @@
+"""The errors that stay constant through a flight, drawn for many samples at once."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ground.arrays import Array
+from ground.tables import Mission
+
+SAMPLES = 4096
+THRUSTERS = 7  # +x, -x, +y, -y, +z, -z, then the main engine
+
+
+def initial_sigmas(mission: Mission) -> tuple[float, float]:
+    """Return one sigma of the initial position (m) and velocity (m/s) on each axis."""
+    errors, (target, chaser) = mission.scenario.errors, mission.start.pair
+    position = errors.position
+    if position is None:
+        position = min(0.002 * float(np.linalg.norm((chaser - target)[:3])), 200.0)
+    return position, position / 1000 if errors.velocity is None else errors.velocity
+
+
+class Draws:
+    """Normal variates, the same for every analysis; all zero if the scenario turns its errors off."""
+
+    def __init__(self, enabled: bool) -> None:
+        self._random = np.random.default_rng(0)
+        self._enabled = enabled
+
+    def normal(self, *shape: int) -> Array:
+        """Return SAMPLES×`shape` variates whose sample mean is exactly zero and sample covariance the identity."""
+        drawn = self._random.standard_normal((SAMPLES, int(np.prod(shape))))
+        drawn -= drawn.mean(axis=0)
+        whitening = np.linalg.inv(np.linalg.cholesky(drawn.T @ drawn / SAMPLES))
+        return (self._enabled * drawn @ whitening.T).reshape(SAMPLES, *shape)
+
+    def with_covariance(self, covariance: Array) -> Array:
+        """Return SAMPLES vectors of a covariance that may be singular."""
+        variances, directions = np.linalg.eigh(covariance)
+        spread: Array = self.normal(len(covariance)) * np.sqrt(variances.clip(0)) @ directions.T
+        return spread
+
+
+@dataclass(frozen=True, eq=False)
+class Sources:
+    """A row for each sample, in SI units. `drag` holds the factors on the target's and the chaser's drag."""
+
+    initial: Array
+    thrust: Array  # the force of each thruster
+    pointing: Array  # a small turn for each thruster
+    mass: Array
+    drag: Array
+    accelerometer: Array  # 3×3: true speed change to its measurement
+    accelerometer_bias: Array
+    sensor_biases: Array  # range, azimuth, elevation and rate of the radar, then the docking sensor's three
+
+
+def draw_sources(mission: Mission, draws: Draws) -> Sources:
+    """Return the samples of every constant error."""
+    scenario = mission.scenario
+    vehicle, errors, meter = scenario.vehicle, scenario.errors, scenario.accelerometer
+    radar, docking = scenario.radar, scenario.docking_sensor
+    sizes = (6, THRUSTERS, 3 * THRUSTERS, 1, 2, 3, 3, 3, 7)
+    initial, thrust, pointing, mass, drag, scale, alignment, bias, sensors = np.split(
+        draws.normal(sum(sizes)), np.cumsum(sizes)[:-1], axis=1
+    )
+    radar_sigmas = [radar.range_bias, radar.angle_bias, radar.angle_bias, radar.rate_bias]
+    turned = np.eye(3) + np.cross(np.eye(3), meter.alignment * alignment[:, None])
+    return Sources(
+        initial=initial * np.repeat(initial_sigmas(mission), 3),
+        thrust=np.r_[np.full(6, vehicle.thrust), vehicle.main_thrust] * (1 + errors.thrust * thrust),
+        pointing=errors.pointing * pointing.reshape(SAMPLES, THRUSTERS, 3),
+        mass=vehicle.mass * (1 + errors.mass * mass[:, 0]),
+        drag=np.maximum(1 + errors.drag * drag, 0),
+        accelerometer=(1 + meter.scale * scale[:, :, None]) * turned,
+        accelerometer_bias=meter.bias * bias,
+        sensor_biases=sensors * [*radar_sigmas, docking.range_bias, docking.angle_bias, docking.angle_bias],
+    )
