@@ -30,7 +30,8 @@ _SETUP = """
 from Cython.Build import cythonize
 from setuptools import Extension, setup
 
-flags = ["-O2", "-g0", "-fwrapv", "-fno-semantic-interposition"]
+flags = ["-O2", "-g0", "-fwrapv", "-DCYTHON_CLINE_IN_TRACEBACK=0"]
+flags += ["--param=inline-unit-growth=400", "--param=max-inline-insns-single=200"]  # the helpers are small and hot
 setup(ext_modules=cythonize([Extension("NAME", ["NAME.pyx"], extra_compile_args=flags)], quiet=True))
 """
 

@@ -17,7 +17,7 @@ static void between(const double before[6], const double after[6], double share,
 void check_contact(const World *world, Run *run, const double before[6], double began, double span)
 {
     double range = norm(run->local), state[6], share = 0;
-    run->closest = fmin(run->closest, range);
+    run->closest = smaller(run->closest, range);
     double reach = world->target_length + world->target_radius + span * norm(run->local + 3);
     if (world->target_radius == 0 || range > reach || (before[1] < 0 && run->local[1] < 0)) return;
 

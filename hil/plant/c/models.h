@@ -6,6 +6,10 @@
 
 static inline double dot(const double a[3], const double b[3]) { return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]; }
 
+/* Unlike fmax and fmin, these are single instructions. */
+static inline double larger(double a, double b) { return a > b ? a : b; }
+static inline double smaller(double a, double b) { return a < b ? a : b; }
+
 static inline double norm(const double a[3]) { return sqrt(dot(a, a)); }
 
 static inline void cross(const double a[3], const double b[3], double product[3])

@@ -8,7 +8,7 @@ static double density(const World *world, double altitude)
     int layer = 0;
     while (altitude > world->altitudes[layer + 1]) layer++;
     const double *heights = world->altitudes + layer, *logs = world->log_densities + layer;
-    return exp(logs[0] + (logs[1] - logs[0]) * fmax(altitude - heights[0], 0) / (heights[1] - heights[0]));
+    return exp(logs[0] + (logs[1] - logs[0]) * larger(altitude - heights[0], 0) / (heights[1] - heights[0]));
 }
 
 static void drag(const World *world, const double state[6], double area_over_mass, double acceleration[3])
@@ -19,18 +19,30 @@ static void drag(const World *world, const double state[6], double area_over_mas
     for (int axis = 0; axis < 3; axis++) acceleration[axis] = size * wind[axis];
 }
 
-/* One fourth-order Runge-Kutta-Nyström step. `push` is held constant through it. */
-static void integrate(const World *world, double state[6], double span, const double push[3])
+/* One fourth-order Runge-Kutta-Nyström step for both vehicles, each under a `push` held constant through it.
+   They go through the stages together, so that the processor works on one while the other's square root is due. */
+static void integrate(const World *world, double *const states[2], double span, double push[2][3])
 {
-    double *position = state, *velocity = state + 3, first[3], middle[3], last[3], trial[3];
-    gravity(world->mu, world->j2, world->radius, position, first);
-    for (int i = 0; i < 3; i++) trial[i] = position[i] + span * (velocity[i] / 2 + span * (first[i] + push[i]) / 8);
-    gravity(world->mu, world->j2, world->radius, trial, middle);
-    for (int i = 0; i < 3; i++) trial[i] = position[i] + span * (velocity[i] + span * (middle[i] + push[i]) / 2);
-    gravity(world->mu, world->j2, world->radius, trial, last);
-    for (int i = 0; i < 3; i++) {
-        position[i] += span * (velocity[i] + span * ((first[i] + 2 * middle[i]) / 6 + push[i] / 2));
-        velocity[i] += span * ((first[i] + 4 * middle[i] + last[i]) / 6 + push[i]);
+    double first[2][3], middle[2][3], last[2][3], trial[3];
+    for (int k = 0; k < 2; k++) gravity(world->mu, world->j2, world->radius, states[k], first[k]);
+    for (int k = 0; k < 2; k++) {
+        const double *position = states[k], *velocity = states[k] + 3;
+        for (int i = 0; i < 3; i++)
+            trial[i] = position[i] + span * (velocity[i] / 2 + span * (first[k][i] + push[k][i]) / 8);
+        gravity(world->mu, world->j2, world->radius, trial, middle[k]);
+    }
+    for (int k = 0; k < 2; k++) {
+        const double *position = states[k], *velocity = states[k] + 3;
+        for (int i = 0; i < 3; i++)
+            trial[i] = position[i] + span * (velocity[i] + span * (middle[k][i] + push[k][i]) / 2);
+        gravity(world->mu, world->j2, world->radius, trial, last[k]);
+    }
+    for (int k = 0; k < 2; k++) {
+        double *position = states[k], *velocity = states[k] + 3;
+        for (int i = 0; i < 3; i++) {
+            position[i] += span * (velocity[i] + span * ((first[k][i] + 2 * middle[k][i]) / 6 + push[k][i] / 2));
+            velocity[i] += span * ((first[k][i] + 4 * middle[k][i] + last[k][i]) / 6 + push[k][i]);
+        }
     }
 }
 
@@ -54,17 +66,15 @@ void find_local_state(const World *world, Run *run)
 /* Advance by `span` while thrust adds `added` (local). `felt` is what an accelerometer sums: thrust and drag. */
 void move_vehicles(const World *world, Run *run, double span, const double added[3], double felt[3])
 {
-    double push[3];
-    drag(world, run->target, run->target_drag, push);
-    double half_turn = 0.5 * span * dot(run->axes[1], run->target + 3) / dot(run->axes[0], run->target);
-    integrate(world, run->target, span, push);
-
+    double pushes[2][3], *push = pushes[1];
+    drag(world, run->target, run->target_drag, pushes[0]);
     drag(world, run->chaser, run->chaser_drag_area / run->mass, push);
+    double half_turn = 0.5 * span * dot(run->axes[1], run->target + 3) / dot(run->axes[0], run->target);
     double midway[3], turn[3] = {0, 0, half_turn}; /* thrust is fixed in axes that turn during the step */
     misalign(turn, added, midway);
     for (int axis = 0; axis < 3; axis++) felt[axis] = added[axis] + span * dot(run->axes[axis], push);
     for (int axis = 0; axis < 3; axis++)
         for (int i = 0; i < 3; i++) push[i] += midway[axis] * run->axes[axis][i] / span;
-    integrate(world, run->chaser, span, push);
+    integrate(world, (double *[]){run->target, run->chaser}, span, pushes);
     find_local_state(world, run);
 }

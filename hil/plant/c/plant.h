@@ -56,7 +56,7 @@ typedef struct {
 
     /* The state of the run. */
     int32_t step, executed, open_string, mode, alarms, order, fix_wanted, fix_event, fix[6];
-    int outcome, newest;
+    int outcome, newest, thrusting; /* thrusting: some level is not yet zero */
     double local[6], axes[3][3], history[HISTORY][6];
     double level[THRUSTERS], main_direction[3];
     double added[3], dv_used, propellant_used, accelerometer[3];

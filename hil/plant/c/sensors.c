@@ -48,8 +48,8 @@ static int measure(const World *world, Run *run, int radar, int32_t *words)
 
     double spread = sensor->range_fraction * range;
     double values[4] = {range, atan2(-state[0], -state[1]), elevation, rate};
-    double sigmas[4] = {radar ? fmax(sensor->range_noise, spread) : sensor->range_noise + spread, sensor->angle_noise,
-                        sensor->angle_noise, fmax(sensor->rate_noise, sensor->rate_fraction * fabs(rate))};
+    double sigmas[4] = {radar ? larger(sensor->range_noise, spread) : sensor->range_noise + spread, sensor->angle_noise,
+                        sensor->angle_noise, larger(sensor->rate_noise, sensor->rate_fraction * fabs(rate))};
     int channels = radar ? 4 : 3;
     for (int i = 0; i < channels; i++)
         values[i] += (radar ? run->radar_bias : run->docking_bias)[i] + sigmas[i] * gaussian(run);
@@ -57,7 +57,7 @@ static int measure(const World *world, Run *run, int radar, int32_t *words)
     const Trigger *outliers = in_effect(world, run, SENSOR_OUTLIERS, -1);
     if (outliers && uniform(run) < outliers->fraction) { /* one channel is off by 10 to 1000 sigma */
         int channel = (int)(uniform(run) * channels);
-        double size = fmax(sigmas[channel], 1e-3) * pow(10, 1 + 2 * uniform(run));
+        double size = larger(sigmas[channel], 1e-3) * pow(10, 1 + 2 * uniform(run));
         values[channel] += uniform(run) < 0.5 ? size : -size;
     }
     words[RANGE] = word(fabs(values[0]), sensor->range_step, 1e-3);

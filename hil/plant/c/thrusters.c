@@ -38,6 +38,11 @@ void fire_thrusters(const World *world, Run *run, const int32_t *commands)
         if (commands[MAIN] && size > 0)
             for (int axis = 0; axis < 3; axis++) run->main_direction[axis] = pointing[axis] / size;
     }
+    if (!busy && !run->thrusting) { /* most steps */
+        run->added[0] = run->added[1] = run->added[2] = 0;
+        return;
+    }
+    run->thrusting = 0;
     for (int thruster = 0; thruster < THRUSTERS; thruster++) {
         double open_for = busy ? valve(world, run, commands, thruster) * world->step : 0;
         if (open_for == 0 && run->level[thruster] == 0) continue;
@@ -47,6 +52,7 @@ void fire_thrusters(const World *world, Run *run, const int32_t *commands)
         misalign(run->misalignment[thruster], thruster == MAIN_ENGINE ? run->main_direction : nominal, actual);
         for (int axis = 0; axis < 3; axis++) impulse[axis] += size * actual[axis] / norm(actual);
         total += size;
+        run->thrusting |= run->level[thruster] != 0;
     }
     double burnt = total / world->exhaust_speed, mean_mass = run->mass - burnt / 2;
     for (int axis = 0; axis < 3; axis++) run->added[axis] = impulse[axis] / mean_mass;
