@@ -63,6 +63,8 @@ class Sequencer:
             self.mode = self.transfer.step(now, sensors, measured, self.monitor.propulsion.main_works)
             if self.transfer.missed:
                 self.alarms |= 1 << BURN_MISSED
+            if self.mode == ACQUIRE and self.words[STOP_COUNT] == 0:
+                self.mode = PARKED
         elif self.words[STOP_COUNT] == 0:
             self.mode = PARKED
         elif not self.navigation.ready:

@@ -63,7 +63,6 @@ class Table:
             and words[layout.STOP_COUNT] <= _MOST_GATES_OR_STOPS
             and (words[layout.STOP_COUNT] == 0 or words[layout.ENTRY_STOP] < words[layout.STOP_COUNT] - 1)
             and words[layout.MIN_PULSE] > 0
-            and words[layout.VALVE_RESPONSE] > 0
         ):
             raise TableError(OUT_OF_RANGE)
 

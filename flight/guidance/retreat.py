@@ -9,12 +9,13 @@ from array import array
 
 from flight.compat import const
 from flight.fixed import LIMIT, VZ, X, Y, Z, clamp, scale, zeros
-from flight.layout import DRIFT_SPEED, RETREAT_RANGE, SEGMENT_ENERGY, SEGMENT_TURN
+from flight.layout import BLIND_HOLD, DRIFT_SPEED, RETREAT_RANGE, SEGMENT_ENERGY, SEGMENT_TURN
 from flight.navigation.filter import Filter
 from flight.thrusters import Thrusters
 
 _BACKING_SPEED = const(500000)  # µm/s
 _ON_AXIS = const(5000)  # mm
+_BLIND_MARGIN = const(3)  # on the drift, when the estimate is dead reckoning
 _RANGE_SHARE = const(20)  # the drift grows by ωR over this, to outweigh navigation and model errors
 
 
@@ -47,14 +48,17 @@ class Retreat:
         segment = self.navigation.motion.segment
         frame_rate = words[segment + SEGMENT_TURN]
         distance = abs(state[X]) + abs(state[Y]) + abs(state[Z])
-        excess = min(words[DRIFT_SPEED] + abs(scale(distance, frame_rate)) // _RANGE_SHARE, LIMIT)
+        drift = min(words[DRIFT_SPEED], LIMIT >> 4)
+        if self.navigation.blind > words[BLIND_HOLD]:
+            drift *= _BLIND_MARGIN
+        excess = min(drift + abs(scale(distance, frame_rate)) // _RANGE_SHARE, LIMIT)
         higher = state[X] > 0 if self.passing else state[Y] < 0
         speed = scale(state[X], words[segment + SEGMENT_ENERGY + X])
         speed += scale(state[Y], words[segment + SEGMENT_ENERGY + Y])
         speed += excess if higher else -excess
         if self.passing:
             speed += scale(state[X], frame_rate) // 2
-        kick = 0 if self.passing else min(3 * words[DRIFT_SPEED], LIMIT)
+        kick = 0 if self.passing else 3 * drift
         self.wanted[X] = kick if higher else -kick
         self.wanted[Y] = clamp(speed, LIMIT)
         self.wanted[Z] = state[VZ]

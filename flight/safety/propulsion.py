@@ -10,7 +10,7 @@ from flight.alarms import MAIN_DEAD, SECOND_THRUSTER, THRUSTER_DEAD, THRUSTER_ST
 from flight.compat import const
 from flight.fixed import LIMIT, X, Y, Z, clamp, times, zeros
 from flight.frame import NO_STRING, STRING_A, STRING_B
-from flight.layout import CROSS_COUPLING, QUIET_LIMIT, TAIL_STEPS, VALVE_RESPONSE
+from flight.layout import CROSS_COUPLING, QUIET_LIMIT, TAIL_STEPS, VALVE_DECAY, VALVE_RESPONSE
 from flight.thrusters import Thrusters
 
 _MEMORY_BITS = const(3)
@@ -38,31 +38,31 @@ class Propulsion:
         elif self.settling:
             self.settling -= 1
         for axis in range(3):
-            if self.settling:
-                self.outstanding[axis] = self.asked[axis] = self.surplus[axis] = 0
-                continue
             commanded = self.thrusters.commanded[axis] if executed else 0
-            outstanding = clamp(self.outstanding[axis] + commanded, LIMIT)
-            expected = times(outstanding, words[VALVE_RESPONSE])
-            self.outstanding[axis] = outstanding - expected
+            outstanding = self.outstanding[axis]
+            expected = clamp(
+                times(commanded, words[VALVE_RESPONSE]) + times(outstanding, words[VALVE_DECAY]), LIMIT
+            )
+            self.outstanding[axis] = clamp(outstanding + commanded - expected, LIMIT)
             asked = self.asked[axis]
             self.asked[axis] = min(asked - (asked >> _MEMORY_BITS) + abs(commanded), LIMIT)
-            surplus = self.surplus[axis]
-            self.surplus[axis] = clamp(surplus - (surplus >> _MEMORY_BITS) + measured[axis] - expected, LIMIT)
+            surplus = self.surplus[axis] - (self.surplus[axis] >> _MEMORY_BITS) + measured[axis] - expected
+            self.surplus[axis] = 0 if self.settling else clamp(surplus, LIMIT)
         asked = self.asked[X] + self.asked[Y] + self.asked[Z]
         tolerance = min(2 * words[QUIET_LIMIT] + times(min(asked, LIMIT), words[CROSS_COUPLING]), LIMIT)
         for axis in range(3):
             if abs(self.surplus[axis]) > tolerance + (self.asked[axis] >> 1):
                 self.strikes += 1
                 if self.strikes >= _STRIKES:
-                    self._fail(abs(self.surplus[axis]) > tolerance + self.asked[axis])
+                    self._fail(abs(self.surplus[axis]) > tolerance + self.asked[axis], asked)
                 return
         self.strikes = 0
 
-    def _fail(self, stuck: bool) -> None:
+    def _fail(self, stuck: bool, asked: int) -> None:
         self.strikes = 0
-        self.settling = self.words[TAIL_STEPS] + 1
-        if self.thrusters.main and not stuck:
+        self.settling = self.words[TAIL_STEPS] + 2
+        amiss = abs(self.surplus[X]) + abs(self.surplus[Y]) + abs(self.surplus[Z])
+        if self.thrusters.main and not stuck and amiss > asked >> 1:  # more than a thruster could account for
             self.main_works = False
             self.alarms |= 1 << MAIN_DEAD
             return

@@ -9,6 +9,7 @@ Any consistent axes will do, inertial or local.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -57,13 +58,18 @@ class ArrivalShift:
 
 
 def differential_correction(
-    transition: ArrayLike, *, influence: ArrayLike | None = None, least_lever: float = 0.0
+    transition: ArrayLike,
+    *,
+    influence: ArrayLike | None = None,
+    least_lever: float = 0.0,
+    later: Sequence[ArrayLike] = (),
 ) -> Correction:
     """Return the correction matrices for the 6×6 `transition` matrix from a correction to the arrival.
 
     `influence` (6×3) is what a burn does to the arrival state, if it is not an impulse at the start. B is singular
     on arcs of 180° and 360°. A direction in which 1 m/s moves the arrival by less than `least_lever` (m, so the
-    value is in seconds) is left uncorrected; with none given, a singular B is an error.
+    value is in seconds) is left uncorrected; with none given, a singular B is an error. `later` holds the
+    influence matrices of corrections to come: a direction that one of them moves more cheaply is left to it.
     """
     matrix = finite(transition, "The transition matrix", 6)
     if matrix.shape != (6, 6):
@@ -75,6 +81,8 @@ def differential_correction(
         raise InputError(
             "No burn here can move the arrival point in every direction: the arc left is singular."
         )
+    for other in later:
+        usable &= levers >= np.linalg.norm(left.T @ finite(other, "A later influence matrix", 3)[:3], axis=1)
     steer = right[usable].T @ (left[:, usable] / levers[usable]).T
     burn = -steer @ matrix[:3]
     return Correction(burn, -(matrix[3:] + effect[3:] @ burn), steer, effect[3:])

@@ -1,7 +1,7 @@
 """The table's events: each burn and midcourse point with its correction matrices, and when to be awake for it."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -20,6 +20,7 @@ MAX_SHIFT = 30.0
 _FASTEST_TRACKED = 200.0  # m/s; the filter saturates at 268
 _LONG_MISSION = 3 * 3600.0  # s; shorter ones stay awake while the radar has the target
 _SHORTEST_SLEEP = 120.0
+_STEEPEST_SHIFT = 0.8  # |k|/|q|
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +58,7 @@ def build_events(
             elif time < SETTLE_TIME or not scenario.guidance.midcourse:
                 events.append(Event(burn, kind, layout.UNCORRECTED, wake, None, None))
             else:
-                correction = _correction(scenario, burn, arrival)
+                correction = _correction(scenario, stage.burns[index:])
                 may_shift = has_target and stage is stages[-1] and index > last_planned
                 shift = _shift(scenario, correction, arrival) if may_shift else None
                 events.append(
@@ -77,25 +78,38 @@ def _radar_sees(scenario: Scenario, reference: Reference, start: float, end: flo
     )
 
 
-def _correction(scenario: Scenario, burn: FlownBurn, arrival: FlownBurn) -> Correction:
-    """The arrival burn takes time, so cancelling a velocity error with it also moves the arrival point."""
+def _correction(scenario: Scenario, burns: list[FlownBurn]) -> Correction:
+    """Return the matrices for the first of `burns`, which end with the arrival.
+
+    That burn takes time, so cancelling a velocity error with it also moves the arrival point.
+    """
+    burn, *later, arrival = burns
     per_velocity = np.linalg.inv(arrival.influence[3:])
     fold = np.block([[np.eye(3), -arrival.influence[:3] @ per_velocity], [np.zeros((3, 3)), per_velocity]])
     to_go = arrival.start.time - burn.start.time
     lever = LEAST_LEVER * lever_scale(scenario.body.mu, burn.start.pair[1], arrival.end.pair[1], to_go)
-    return differential_correction(fold @ burn.transition, influence=fold @ burn.influence, least_lever=lever)
+    return differential_correction(
+        fold @ burn.transition,
+        influence=fold @ burn.influence,
+        least_lever=lever,
+        later=[fold @ each.influence for each in later[:1]],
+    )
 
 
 def _shift(scenario: Scenario, correction: Correction, arrival: FlownBurn) -> ArrivalShift | None:
-    """Eq. 189 holds only while the arrival burn is much larger than its own correction."""
-    if not scenario.guidance.arrival_shift or np.linalg.norm(arrival.dv) < 1.0:
+    """Return the terms of eq. 189, which holds only while the arrival burn is much larger than its correction.
+
+    Near the target |k| is close to |q| or above it: braking early costs nothing, and the equation's optimum runs off
+    to infinity. Holding |k| below |q| keeps most of the saving, and leaves a flight without errors on time.
+    """
+    size = float(np.linalg.norm(arrival.dv))
+    if not scenario.guidance.arrival_shift or size < 1.0:
         return None
     velocity = arrival.start.local(scenario.body)[3:]
     acceleration = coast_acceleration(scenario.body, *arrival.start.pair)
     shift = arrival_shift(correction, -velocity, acceleration=acceleration)
-    return ArrivalShift(
-        shift.burn, shift.arrival, float(arrival.dv @ shift.arrival / np.linalg.norm(arrival.dv))
-    )
+    most = _STEEPEST_SHIFT * float(np.linalg.norm(shift.burn))
+    return replace(shift, cost=float(np.clip(arrival.dv @ shift.arrival / size, -most, most)))
 
 
 def event_words(scenario: Scenario, event: Event) -> list[int]:
@@ -121,12 +135,12 @@ def event_words(scenario: Scenario, event: Event) -> list[int]:
         units = np.array(STATE_UNITS) / MICROMETRE_PER_SECOND
         put(layout.EVENT_CORRECTION, gains(event.correction.burn * units))
         put(layout.EVENT_ARRIVAL, gains(event.correction.arrival * units))
-    if event.shift is not None:
+    if event.correction is not None and event.shift is not None:
         per_step = 1 / (MICROMETRE_PER_SECOND * rate)
         size = float(np.linalg.norm(event.shift.burn))
         put(layout.EVENT_SHIFT_BURN, gains(event.shift.burn * per_step))
         put(layout.EVENT_SHIFT_ARRIVAL, gains(event.shift.arrival * per_step))
-        if abs(event.shift.cost) < 0.8 * size:  # otherwise keep the shift an earlier point chose
+        if np.linalg.matrix_rank(event.correction.steer) == 3:  # otherwise keep an earlier point's shift
             put(layout.EVENT_SHIFT_AXIS, [fraction(part / size) for part in event.shift.burn])
             put(layout.EVENT_SHIFT_TIME, gains(np.array([1 / (size * per_step), event.shift.slant])))
     return words

@@ -8,7 +8,7 @@ import numpy as np
 from flight import layout
 from ground.arrays import Array
 from ground.errors import InputError
-from ground.orbits import period
+from ground.orbits import period, to_local
 from ground.planners import Plan, plan_scenario
 from ground.scenario import Scenario
 from ground.tables.events import MAX_SHIFT, Event, build_events, event_words
@@ -128,14 +128,27 @@ def build_mission(scenario: Scenario, *, plan: Plan | None = None) -> Mission:
 
 
 def _starts_near(scenario: Scenario) -> bool:
-    """Whether the chaser is already within homing distance, and no transfer was asked for."""
+    """Whether the chaser is already within homing distance and in view, and no transfer was asked for."""
     asked = scenario.plan.duration is not None or scenario.plan.aim_position is not None
     if scenario.target is None or scenario.chaser is None or asked or scenario.plan.method != "lambert":
         return False
-    distance = float(np.linalg.norm((scenario.chaser - scenario.target)[:3]))
-    if distance < 1e-3:
-        raise InputError("The chaser starts at the target itself; put it some way off, such as 10 m behind.")
-    return distance <= 1.5 * homing_distance(scenario)
+    position = to_local(scenario.target, scenario.chaser)[:3]
+    distance = float(np.linalg.norm(position))
+    if distance > 1.5 * homing_distance(scenario):
+        return False
+    radar, docking = scenario.radar, scenario.docking_sensor
+    off_plane, off_axis = (
+        math.atan2(abs(position[2]), math.hypot(*position[:2])),
+        math.atan2(math.hypot(*position[::2]), -position[1]),
+    )
+    seen = radar.min_range < distance < radar.max_range and off_plane < radar.field_of_view
+    seen |= 0 < distance < docking.max_range and off_axis < docking.field_of_view
+    if not seen and distance < scenario.safety.keep_out:
+        raise InputError(
+            f"The chaser starts {distance:.3g} m from the target, where no sensor can see it. Start on the docking "
+            'axis, as in relative_position = ["0 m", "-10 m", "0 m"], or outside safety.keep_out.'
+        )
+    return seen
 
 
 def _plan_outside_holds(scenario: Scenario) -> Plan:

@@ -70,6 +70,7 @@ def propulsion_settings(scenario: Scenario) -> dict[int, int]:
         layout.MAIN_THRESHOLD: saturated(main_threshold(vehicle), layout.BURN_UNIT * MICROMETRE_PER_SECOND),
         layout.MIN_PULSE: math.ceil(vehicle.minimum_pulse / step * ONE),
         layout.VALVE_RESPONSE: fraction(1 + lag * math.expm1(-1 / lag) if lag else 1.0),
+        layout.VALVE_DECAY: fraction(-math.expm1(-1 / lag) if lag else 1.0),
         layout.TAIL_STEPS: math.ceil(8 * lag),
         layout.QUIET_LIMIT: saturated(quiet, MICROMETRE_PER_SECOND),
         layout.CROSS_COUPLING: fraction(max(7 * scenario.errors.pointing, 1 / 16)),

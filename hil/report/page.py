@@ -13,7 +13,7 @@ h1 { margin-bottom: .2em } h2 { margin: 1.6em 0 .3em; font-size: 1.15em }
 .verdict { padding: .7em 1em; border-left: 5px solid; font-size: 1.1em }
 .good { border-color: #2a8a4a; background: #edf8f0 } .bad { border-color: #c0392b; background: #fcefed }
 table { border-collapse: collapse; margin: .8em 0 } th { border-bottom: 1px solid #8a94a3 }
-th, td { padding: .2em 1.2em .2em 0; text-align: left; vertical-align: top; overflow-wrap: anywhere }
+th, td { padding: .2em 1.2em .2em 0; text-align: left; vertical-align: top; overflow-wrap: break-word }
 img { max-width: 100% } pre { background: #f3f5f8; padding: 1em; overflow-x: auto }
 """
 

@@ -19,7 +19,7 @@ double next_change(const World *world, const Run *run)
     double next = INFINITY;
     for (const Trigger *each = run->triggers; each < run->triggers + run->trigger_count; each++) {
         double time = each->began < 0 ? each->at : each->began + each->duration;
-        if (time > now(world, run)) next = fmin(next, time);
+        if (each->began < 0 || time > now(world, run)) next = fmin(next, time);
     }
     return next;
 }
@@ -31,7 +31,7 @@ void update_triggers(const World *world, Run *run)
     if (run->trigger_count == 0) return;
     for (Trigger *each = run->triggers; each < run->triggers + run->trigger_count; each++) {
         if (each->began >= 0 || (now(world, run) < each->at - 1e-9 && norm(run->local) > each->at_range)) continue;
-        each->began = now(world, run);
+        each->began = run->held_since = now(world, run);
         if (each->happening == COMPUTER_RESET) run->restart = 1;
         if (each->happening == UPLINKED_ORDER) run->order = (run->order / ORDER_KINDS + 1) * ORDER_KINDS + each->which;
     }

@@ -1,0 +1,77 @@
+"""Runs on MicroPython: drives the flight code through extreme states with the heap locked.
+
+Any overflow on a 32-bit build allocates, and so raises. Prints the tables flown and the modes seen.
+"""
+
+import gc
+import sys
+
+import micropython
+
+from flight import frame
+from flight.computer import Computer
+from flight.fixed import LIMIT, ONE, zeros
+from flight.table import Table
+
+seed = zeros(1)
+
+
+def below(limit):
+    seed[0] = (seed[0] * 29 + 12345) % 16777213
+    return (seed[0] >> 3) % limit
+
+
+def wild():
+    """A quantity of any magnitude, often the very largest."""
+    size = LIMIT if below(3) == 0 else ((below(16384) << 14) | below(16384)) >> below(28)
+    return size if below(2) else -size
+
+
+def upset(computer):
+    """Put the estimate anywhere and the sequencer in any mode that it can be in."""
+    navigation, sequencer = computer.navigation, computer.sequencer
+    for index in range(6):
+        navigation.state[index] = wild()
+    navigation.ready = True
+    navigation.blind = 0
+    sequencer.mode = 1 + below(9)
+    sequencer.stop = sequencer.alarms = sequencer.violations = 0
+    sequencer.waiting = False
+    computer.monitor.propulsion.alarms = 0
+    computer.monitor.propulsion.string = frame.STRING_A
+
+
+def stress(path, steps):
+    with open(path, "rb") as file:
+        computer = Computer(Table(file))
+    sensors, commands = zeros(frame.FRAME_WORDS), zeros(frame.FRAME_WORDS)
+    now = modes = 0
+    micropython.heap_lock()
+    for _ in range(steps):
+        if below(8) == 0:
+            upset(computer)
+        for index in range(frame.FRAME_WORDS):
+            if below(4) == 0:
+                sensors[index] = wild()
+        if below(8):
+            sensors[frame.MASS] = ONE
+            sensors[frame.ORDER] = 0
+            sensors[frame.EXECUTED] = now
+            sensors[frame.OPEN_STRING] = commands[frame.STRING]
+            sensors[frame.FIX_PART] = 6 * computer.sequencer.transfer.number + below(6)
+        now = min(now + (1 if below(10) else abs(wild()) >> 14), LIMIT)
+        sensors[frame.STEP] = now
+        computer.step(sensors, commands)
+        modes |= 1 << commands[frame.MODE]
+        for index in range(frame.FRAME_WORDS):
+            assert abs(commands[index]) <= (ONE if frame.THRUST <= index <= frame.MAIN else LIMIT)
+    micropython.heap_unlock()
+    return modes
+
+
+count, seen = int(sys.argv[1]), 0
+for number in range(count):
+    seed[0] = number
+    seen |= stress(f"/board/{number}.tbl", int(sys.argv[2]))
+    gc.collect()
+print(count, seen)

@@ -1,0 +1,38 @@
+"""Scenarios and tables that many tests start from."""
+
+import io
+from functools import cache
+
+from flight.table import Table
+from ground.examples import example_text
+from ground.scenario import parse_scenario
+from ground.tables import build_mission
+
+LOW_ORBIT = 'a = "6778 km"\ne = 0.0005\ni = "51.6 deg"'
+
+
+def scenario_text(position, velocity=(0, 0, 0), *, target=LOW_ORBIT, body="earth", extra=""):
+    """Only the two vehicles, from a local position (m) and velocity (m/s), and whatever `extra` adds."""
+    return (
+        f'[body]\nname = "{body}"\n[target]\n{target}\n[chaser]\n'
+        f"relative_position = {[f'{value} m' for value in position]}\n"
+        f"relative_velocity = {[f'{value} m/s' for value in velocity]}\n{extra}"
+    )
+
+
+def mission_from(position, velocity=(0, 0, 0), *, overrides=None, **options):
+    return build_mission(parse_scenario(scenario_text(position, velocity, **options), overrides=overrides))
+
+
+def example_mission(name="demo", overrides=None):
+    return build_mission(parse_scenario(example_text(name), name=name, overrides=overrides))
+
+
+@cache
+def demo_mission():
+    return example_mission()
+
+
+def loaded(mission):
+    """The mission's table as the flight code holds it."""
+    return Table(io.BytesIO(mission.table))
