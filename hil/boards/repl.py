@@ -83,6 +83,15 @@ class Repl:
         with self._guarded():
             return str(self._transport.exec(code).decode(errors="replace"))
 
+    @contextmanager
+    def running(self, code: str) -> Iterator[None]:
+        """Start code, and wait for its end after the block, which may talk to it through `port`."""
+        with self._guarded():
+            self._transport.exec_raw_no_follow(code)
+            yield
+            if error := self._transport.follow(_PATIENCE)[1]:
+                raise TransportExecError(b"", error.decode(errors="replace"))
+
     def value(self, expression: str) -> Any:
         """Return the value of an expression made of literals."""
         printed = self.run(f"print(repr({expression}))")

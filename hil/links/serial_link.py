@@ -13,6 +13,7 @@ from hil.links.link import Link, LinkError, last_words
 from hil.links.ports import PORT_ERRORS, reason
 
 PATIENCE = 20.0  # s without an answer before a board counts as lost; more for one that has shown itself slow
+_SLOW_FACTOR = 30  # times its slowest answer
 _BOOT_PATIENCE = (
     300.0  # s, for one known to be starting: compiling source is slow, and an emulator far slower
 )
@@ -49,7 +50,7 @@ class SerialLink(Link):
 
     def receive(self, request: bytes, delay: float) -> bytes:
         due = time.monotonic() + delay
-        patience = max(PATIENCE, 30 * self._slowest) + _CLOCK_ERROR * delay
+        patience = max(PATIENCE, _SLOW_FACTOR * self._slowest) + _CLOCK_ERROR * delay
         again, resent, damaged = due + self._wait, self.resent, self._finder.damaged
         while True:
             for reply in self._read():

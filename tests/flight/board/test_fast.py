@@ -1,0 +1,30 @@
+"""The machine-code twins against the plain functions, on the Unix port. test_pico.py does it on 32-bit ARM."""
+
+import ast
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from hil.links.flight_code import FLIGHT_SOURCE, build, forms_for, write_files
+from tests.flight.board import twins_driver
+from tests.virtual_board import MICROPYTHON, needs_unix_port
+
+
+def test_the_driver_calls_every_twin():
+    tree = ast.parse((FLIGHT_SOURCE / "board/fast.py").read_text())
+    twins = {node.name for node in tree.body if isinstance(node, ast.FunctionDef)}
+    assert twins - set(twins_driver.results(1)) == {"read_waiting"}  # which every flight on a port exercises
+
+
+@needs_unix_port
+def test_the_twins_give_the_same_bits(tmp_path):
+    def run(code):
+        return ast.literal_eval(subprocess.check_output([MICROPYTHON, "-c", code], cwd=tmp_path, text=True))
+
+    form = forms_for(run("import sys; print(sys.implementation._mpy)"))[0]
+    if form.architecture is None:
+        pytest.skip("this Unix port runs no machine code")
+    write_files(tmp_path, build({"driver": Path(twins_driver.__file__).read_text()}, form))
+    twins_driver.seed = 1
+    assert run("import driver; print(driver.results(10000))") == twins_driver.results(10000)

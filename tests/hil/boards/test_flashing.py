@@ -1,0 +1,210 @@
+"""Flashing, through mpremote's transport, onto the Unix port behind a pseudo-terminal."""
+
+from contextlib import closing
+from functools import cache
+
+import pytest
+
+from flight import frame
+from ground.errors import InputError, SoftdockError, SoftdockWarning
+from hil.bench import fly
+from hil.boards import flash, flashing
+from hil.boards.image import MAIN, Image
+from hil.boards.repl import Repl
+from hil.links import serial_link
+from hil.links.connection import open_link
+from hil.links.flight_code import BYTECODE, CodeForm
+from hil.links.frames import packed, words_of
+from hil.links.link import LinkError
+from tests.virtual_board import Cable, VirtualBoard, approach, digest_on_cpython, needs_unix_port
+
+pytestmark = needs_unix_port
+OTHER = '[guidance]\nrate = "4 Hz"\n'
+built = cache(Image.files)
+
+
+@pytest.fixture(autouse=True)
+def build_once(monkeypatch):
+    monkeypatch.setattr(Image, "files", built)
+
+
+def table_in_use(board):
+    with closing(open_link(board.port, b"")) as link:
+        link.send(query := packed(frame.QUERY))
+        return words_of(link.receive(query, 0))[frame.STATUS_TABLE_CHECK].to_bytes(3, "big")
+
+
+def tree(board):
+    return {
+        path.relative_to(board.files).as_posix(): path.read_bytes()
+        for path in board.files.rglob("*")
+        if path.is_file()
+    }
+
+
+@pytest.mark.parametrize("source", [False, True])
+def test_a_blank_board_is_flashed_and_then_docks(tmp_path, source):
+    stages = []
+    with VirtualBoard(tmp_path) as board:
+        result = flash(approach(), on=board.port, source=source, progress=lambda *stage: stages.append(stage))
+        flight = fly(approach(), on=board.port)
+    assert result.code.startswith("source" if source else "bytecode 6")
+    assert result.table_checksum == approach().table[-3:].hex() and result.heap_used > 20000
+    assert stages.index(("uploading", 1)) < stages.index(("verifying", 0)) < stages.index(("activating", 0))
+    assert (flight.outcome, flight.command_digest) == ("docked", digest_on_cpython(approach()))
+    assert (flight.computer.heap_locked, flight.computer.bytes_allocated) == (True, 0)
+
+
+def test_a_second_flash_replaces_the_first(tmp_path):
+    with VirtualBoard(tmp_path, approach()) as board:
+        flash(approach(OTHER).table, on=board.port)
+        assert table_in_use(board) == approach(OTHER).table[-3:]
+    assert sorted(path.name for path in (board.files / "softdock").iterdir()) == ["2", "__init__.py"]
+
+
+@pytest.mark.parametrize(
+    ("last_command", "active"),
+    [
+        (b"os.mkdir('softdock/new')", ""),
+        (b"f.write(", ""),
+        (b"mission.tbl", ""),
+        (b"os.rename(", ""),
+        (b"erase('softdock/1')", OTHER),
+    ],
+)
+def test_power_lost_at_any_stage_leaves_a_whole_mission(tmp_path, last_command, active):
+    with VirtualBoard(tmp_path, approach()) as board:
+
+        def cut(data):
+            if last_command in data:
+                board.power_off()
+                board.usb.plugged = False
+            return data
+
+        board.usb.outward = cut
+        with pytest.raises(SoftdockError, match="unplugged"):
+            flash(approach(OTHER), on=board.port)
+    with VirtualBoard(tmp_path) as board:
+        assert table_in_use(board) == approach(active).table[-3:]
+        if last_command == b"mission.tbl":  # and what was left behind does not get in the way
+            flash(approach(OTHER), on=board.port)
+            assert table_in_use(board) == approach(OTHER).table[-3:]
+
+
+def test_ctrl_c_on_the_host_leaves_the_old_mission(tmp_path):
+    def interrupt(stage, share):
+        if share > 0.5:
+            raise KeyboardInterrupt
+
+    with VirtualBoard(tmp_path, approach()) as board:
+        with pytest.raises(KeyboardInterrupt):
+            flash(approach(OTHER), on=board.port, progress=interrupt)
+        assert table_in_use(board) == approach().table[-3:]
+
+
+def test_a_file_damaged_on_the_way_is_never_activated(tmp_path):
+    with VirtualBoard(tmp_path, approach()) as board:
+        before = tree(board)
+        board.usb.outward = lambda data: data.replace(
+            b"b'U0RUQg", b"b'U0RVQg"
+        )  # the table's magic, in base 64
+        with pytest.raises(SoftdockError, match=r"mission\.tbl does not read back.*unchanged"):
+            flash(approach(OTHER), on=board.port)
+        assert tree(board) == before
+
+
+def test_a_full_file_system_is_named(tmp_path):
+    with VirtualBoard(tmp_path, approach()) as board:
+        board.usb.outward = lambda data: b"raise OSError(28)\x04" if b"f.write(" in data else data
+        with pytest.raises(SoftdockError, match="file system is full"):
+            flash(approach(OTHER), on=board.port)
+        assert table_in_use(board) == approach().table[-3:]
+
+
+def test_code_that_the_board_cannot_load_gives_way_to_a_plainer_form(tmp_path, monkeypatch):
+    monkeypatch.setattr(flashing, "forms_for", lambda _: [CodeForm(True, "xtensa"), BYTECODE])
+    with VirtualBoard(tmp_path) as board, pytest.warns(SoftdockWarning, match="does not run as .* xtensa"):
+        assert flash(approach(), on=board.port).code == "bytecode 6"
+
+
+def test_code_that_answers_wrongly_is_never_activated(tmp_path, monkeypatch):
+    monkeypatch.setattr(flashing, "forms_for", lambda _: [BYTECODE])
+    monkeypatch.setattr(
+        Image, "files", lambda image, form: built(image, form) | {"mission.tbl": approach().table}
+    )
+    with (
+        VirtualBoard(tmp_path) as board,
+        pytest.raises(SoftdockError, match="does not give the host's answers"),
+    ):
+        flash(approach(OTHER), on=board.port)
+    assert tree(board) == {}
+
+
+def test_a_users_main_is_kept_unless_asked_and_then_saved(tmp_path):
+    mine = b"print('mine')  # later, softdock.start()\n"
+    with VirtualBoard(tmp_path) as board:
+        (board.files / "main.py").write_bytes(mine)
+        (board.files / "main_old1.py").write_bytes(b"older")
+        with pytest.raises(InputError, match="--replace-main"):
+            flash(approach(), on=board.port)
+        assert tree(board) == {"main.py": mine, "main_old1.py": b"older"}
+
+        assert flash(approach(), on=board.port, replace_main=True).saved_main == "main_old2.py"
+        assert [tree(board)[name] for name in ("main.py", "main_old1.py", "main_old2.py")] == [
+            MAIN.encode(),
+            b"older",
+            mine,
+        ]
+
+        (board.files / "main.py").write_bytes(mine + MAIN.encode())
+        assert flash(approach(), on=board.port).saved_main is None
+        assert tree(board)["main.py"] == mine + MAIN.encode()
+
+
+def test_a_flight_over_a_uart_leaves_the_console_free(tmp_path):
+    with VirtualBoard(tmp_path) as board:
+        with pytest.raises(SoftdockError, match=r"uart cannot be set up \(ValueError: invalid pin"):
+            flash(approach(), on=board.port, uart="1,tx=40")
+        assert flash(approach(), on=board.port, uart="1, tx=4, rx=5").link == "uart"
+        flight = fly(approach(), on=board.uart.port)
+        assert (flight.command_digest, flight.computer.bytes_allocated) == (digest_on_cpython(approach()), 0)
+        assert board.mpremote("eval", "6 * 7") == "42"
+
+
+def test_a_vehicle_is_checked_but_not_started(tmp_path):
+    vehicle = tmp_path / "rig.py"
+    vehicle.write_text(
+        "from machine import Pin\nfrom flight.board.valves import Valves\n"
+        "pins = [Pin(number) for number in range(14)]\nvalves = Valves(pins[:6], pins[6:12], pins[12:])\n"
+    )
+    with VirtualBoard(tmp_path) as board:
+        with pytest.raises(SoftdockError, match=r"vehicle cannot be set up.*sense"):
+            flash(approach(), on=board.port, vehicle=vehicle)
+        vehicle.write_text(
+            vehicle.read_text() + "from flight import frame\nsense = lambda words: words[frame.STEP] < 2\n"
+        )
+        assert flash(approach(), on=board.port, vehicle=vehicle).link == "vehicle"
+        assert board.events() == []
+        with closing(Repl(board.port, 115200)) as repl:
+            repl.reset()
+            assert repl.run("import machine; type(machine).reset = lambda _: 0\n" + MAIN).startswith("steps ")
+
+
+def test_a_port_with_no_repl_is_explained(monkeypatch):
+    monkeypatch.setattr(serial_link, "PATIENCE", 0.1)
+    with closing(Cable()) as cable, pytest.raises(LinkError, match="No MicroPython REPL answers"):
+        flash(approach(), on=cable.port)
+
+
+@pytest.mark.parametrize(
+    ("choices", "message"),
+    [
+        ({"uart": "one"}, "UART's number"),
+        ({"uart": "1,parity=0"}, "UART's number"),
+        ({"uart": "1", "vehicle": __file__}, "cannot go with"),
+        ({"vehicle": "no-such-file.py"}, "no-such-file"),
+    ],
+)
+def test_bad_choices_are_refused_before_any_port_is_opened(choices, message):
+    with pytest.raises(InputError, match=message):
+        flash(approach(), on="/dev/no-such-port", **choices)

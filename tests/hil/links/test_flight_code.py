@@ -1,0 +1,67 @@
+import random
+from pathlib import Path
+
+import pytest
+
+from flight import frame, layout
+from ground.errors import SoftdockError
+from ground.tables.file import pack_table
+from hil.links.connection import Connection, open_link
+from hil.links.flight_code import BYTECODE, SOURCE, CodeForm, forms_for, joined
+from hil.links.frames import packed
+from hil.links.linking import linked_module
+from tests.support import demo_mission, loaded
+
+
+def largest_table():
+    """The demo's, with its last event repeated as often as fits."""
+    table = loaded(demo_mission())
+    words = list(table.words)
+    more = (layout.TABLE_MAX_WORDS - len(words)) // layout.EVENT_WORDS
+    words[table.segments : table.segments] = (
+        words[table.segments - layout.EVENT_WORDS : table.segments] * more
+    )
+    words[layout.EVENT_COUNT] += more
+    return pack_table(words)
+
+
+@pytest.mark.parametrize(
+    ("mpy", "forms"),
+    [
+        (4870, [CodeForm(True, "armv6m", 3), BYTECODE, SOURCE]),  # as a Pico with 1.25 reports
+        (6 | 1 << 8 | 10 << 10, [CodeForm(True, "xtensawin", 1), BYTECODE, SOURCE]),
+        (774, [BYTECODE, SOURCE]),  # the WebAssembly build
+        (0, [SOURCE]),  # before 1.19
+        (7 | 4 << 10, [SOURCE]),
+    ],
+)
+def test_a_computer_gets_the_forms_it_can_load(mpy, forms):
+    assert forms_for(mpy) == forms
+
+
+def test_joining_keeps_only_what_is_used():
+    text = joined({"program": "from flight.board.ports import Console"}, fast=False)["flight"]
+    assert "class Console" in text and "class Port" in text and "class Uart" not in text
+
+
+def test_joining_refuses_a_name_defined_twice():
+    modules = {Path(f"flight/{name}.py"): f"def helper(): pass\ndef {name}(): helper()" for name in "ab"}
+    with pytest.raises(SoftdockError, match="define helper"):
+        linked_module(modules, "from flight.a import a\nfrom flight.b import b", fast=False)
+
+
+def test_the_largest_table_fits_64_kib_and_survives_restarts():
+    table, chance = largest_table(), random.Random(0)
+    with (
+        Connection(open_link("micropython", table), table) as small,
+        Connection(open_link("cpython", table), table) as host,
+    ):
+        for step in range(200):
+            sensors = packed(frame.SENSORS, [step, *(chance.randrange(4000) for _ in range(17))])
+            assert small.exchange(sensors)[:-7] == host.exchange(sensors)[:-7]
+            if step % 5 == 4:
+                small.restart()
+                host.restart()
+        report = small.report()
+    assert len(table) > 4 * (layout.TABLE_MAX_WORDS - layout.EVENT_WORDS)
+    assert report.heap_used < 64 * 1024 and report.bytes_allocated == 0
