@@ -98,6 +98,7 @@ class Bench:
             contact=plant.contact(0),
             dv_used=self.run.dv_used,
             dv_planned=self.mission.dv_planned,
+            dv_transfer=self.mission.dv_transfer,
             steps=self.steps,
             duration=plant.time(0),
             seed=plant.seeds[0],

@@ -11,6 +11,7 @@ from ground.errors import InputError
 from ground.orbits import period, to_local
 from ground.planners import Plan, plan_scenario
 from ground.scenario import Scenario
+from ground.tables.budget import approach_budget
 from ground.tables.events import MAX_SHIFT, Event, build_events, event_words
 from ground.tables.file import pack_table
 from ground.tables.gains import Band, band_words, build_bands, row_words
@@ -20,7 +21,6 @@ from ground.tables.safety import safety_settings
 from ground.tables.segments import build_segments
 from ground.tables.stages import build_stages, homing_distance
 from ground.tables.terminal import (
-    FINAL_TIME,
     Terminal,
     braking_settings,
     build_terminal,
@@ -37,6 +37,7 @@ class Mission:
 
     `table` is the content of the table file. `plan` is the impulsive plan, or None if the chaser starts near enough
     to home at once. `arrival_time` (s) is when the transfer ends, and `expected_time` roughly when the mission does.
+    `dv_planned` (m/s) is the budget of a flight without errors: finite burns, homing and the final approach.
     Attributes not named here are the builder's working, and may change between releases.
     """
 
@@ -45,6 +46,7 @@ class Mission:
     table: bytes = field(repr=False)
     arrival_time: float
     expected_time: float
+    dv_planned: float
     start: Moment = field(repr=False)
     reference: Reference = field(repr=False)
     events: list[Event] = field(repr=False)
@@ -52,8 +54,8 @@ class Mission:
     terminal: Terminal = field(repr=False)
 
     @property
-    def dv_planned(self) -> float:
-        """The plan's cost in m/s; homing and the final approach come on top."""
+    def dv_transfer(self) -> float:
+        """The cost of `plan` in m/s, as `softdock plan` prints it."""
         return 0.0 if self.plan is None else self.plan.total_dv
 
     @property
@@ -92,13 +94,13 @@ def build_mission(scenario: Scenario, *, plan: Plan | None = None) -> Mission:
     bands = build_bands(scenario, 1.2 * float(ranges.max()) if has_target else 0.0, orbit_rate)
     terminal = build_terminal(scenario, bands)
     stops, entry_stop = stop_words(scenario) if has_target else ([], 0)
-    homing_time = 0.0
+    expected_time, budget = end.time, scenario.vehicle.exhaust_speed * math.log(start.mass / end.mass)
     if has_target:
         quantity(float(ranges[-1]), MILLIMETRE, "The range at which homing begins")
         check_docking_thrusters(scenario, end.mass, orbit_rate)
-        homing_time, homing_dv = _homing_estimate(scenario, end.local(scenario.body), orbit_rate)
-        spent = scenario.vehicle.exhaust_speed * math.log(start.mass / end.mass)
-        check_propellant(scenario, spent + homing_dv, "the burns and the approach take about")
+        homing_time, homing_dv = approach_budget(scenario, terminal, end.local(scenario.body), orbit_rate)
+        expected_time, budget = expected_time + homing_time, budget + homing_dv
+    check_propellant(scenario, budget, "the burns and the approach take about")
 
     sections = {
         layout.EVENT_COUNT: [event_words(scenario, event) for event in events],
@@ -123,7 +125,7 @@ def build_mission(scenario: Scenario, *, plan: Plan | None = None) -> Mission:
     words += [word for records in sections.values() for record in records for word in record]
     table = pack_table(words)
     return Mission(
-        scenario, plan, table, end.time, end.time + homing_time, start, reference, events, bands, terminal
+        scenario, plan, table, end.time, expected_time, budget, start, reference, events, bands, terminal
     )
 
 
@@ -157,14 +159,3 @@ def _plan_outside_holds(scenario: Scenario) -> Plan:
         aim = scenario.plan.model_copy(update={"aim_position": (0.0, -distance, 0.0)})
         scenario = scenario.model_copy(update={"plan": aim})
     return plan_scenario(scenario)
-
-
-def _homing_estimate(scenario: Scenario, state: Array, orbit_rate: float) -> tuple[float, float]:
-    """Return roughly the time (s) and speed change (m/s) from `state` to contact, holds included."""
-    speed, path = scenario.guidance.approach_speed, float(np.linalg.norm(state[:3]))
-    legs = 1 if -state[1] > np.abs(state[[0, 2]]).max() else 3
-    path += (legs - 1) * 3.5 * scenario.safety.keep_out
-    final = FINAL_TIME * (2 + math.log(max(scenario.docking.final_approach / 20, 1)))
-    holds = sum(hold.duration or 0 for hold in scenario.hold) + 200 * len(scenario.hold)
-    speed = min(speed, path / FINAL_TIME)
-    return path / speed + final + holds, 2 * orbit_rate * path + (legs + 1) * speed

@@ -18,6 +18,9 @@ FINAL_TIME = 250.0
 """Range over closing speed (s) on the final approach. In low orbit the Coriolis drift of so slow an approach
 carries a silent chaser past the target."""
 
+DETOUR_RADII = 2.5
+"""The way round the target, in radii of the keep-out sphere."""
+
 _SMOOTHING_TIME = 100.0  # s of coast before each braking burn; also the room a lost link has
 _THRUST_MARGIN = 0.8
 _BRAKE_TIME = 5.0  # 1/S1 of eq. 250
@@ -129,7 +132,9 @@ def braking_settings(scenario: Scenario, terminal: Terminal) -> dict[int, int]:
         ),
         layout.BRAKE_ROOT_LEAD: gain(terminal.root_gain**2 / 2 * step / MICROMETRE_PER_SECOND / ONE, name),
         layout.FINAL_SLOPE: gain(per_second / FINAL_TIME, name),
-        layout.DETOUR_RADIUS: quantity(2.5 * scenario.safety.keep_out, MILLIMETRE, "safety.keep_out"),
+        layout.DETOUR_RADIUS: quantity(
+            DETOUR_RADII * scenario.safety.keep_out, MILLIMETRE, "safety.keep_out"
+        ),
     }
 
 

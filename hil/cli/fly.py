@@ -111,7 +111,7 @@ def _fly(
     if not as_json:
         burns = 0 if mission.plan is None else len(mission.plan.burns)
         print(
-            f"Planned {burns} burns, {mission.dv_planned:.2f} m/s; the table is {len(mission.table)} bytes."
+            f"Planned {burns} burns, {mission.dv_transfer:.2f} m/s; the table is {len(mission.table)} bytes."
         )
     with _progress() as show:
         result = fly_mission(mission, on=on, seed=seed, realtime=realtime, out=out, progress=show)

@@ -142,7 +142,7 @@ def fuel(track: Track) -> Figure:
     figure, (history, shares) = _figure(2, 3.0)
     history.plot(track.time, track.dv_used, color=_FLOWN, label="used")
     if track.result is not None:
-        history.axhline(track.result["dv_planned"], color=_PLANNED, ls="--", label="planned burns")
+        history.axhline(track.result["dv_planned"], color=_PLANNED, ls="--", label="planned")
     history.set_ylabel("speed change (m/s)")
     history.legend(fontsize=8)
     track.time_axis(history)

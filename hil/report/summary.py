@@ -57,9 +57,7 @@ def computer_line(computer: Mapping[str, Any]) -> str:
 
 def facts(result: Mapping[str, Any]) -> list[tuple[str, str]]:
     """Return the rest of the result, as labelled lines."""
-    lines = [
-        ("Fuel", f"{result['dv_used']:.2f} m/s used; the planned burns are {result['dv_planned']:.2f} m/s")
-    ]
+    lines = [("Fuel", f"{result['dv_used']:.2f} m/s used, of {result['dv_planned']:.2f} m/s planned")]
     if orbit := result["final_orbit"]:
         lines.append(
             ("Orbit", f"a {length(orbit['a'])}, e {orbit['e']:.5f}, i {math.degrees(orbit['i']):.3f} deg")

@@ -103,7 +103,7 @@ def test_the_builder_takes_any_plan():
     scenario = demo_mission().scenario
     plan = plan_scenario(scenario.with_overrides({"plan.method": "optimal", "plan.dynamics": "linear"}))
     mission = build_mission(scenario, plan=plan)
-    assert mission.dv_planned == plan.total_dv
+    assert mission.dv_transfer == plan.total_dv
     assert mission.reference_states([mission.arrival_time])[0, :3] == pytest.approx([0, -500, 0], abs=0.1)
 
 
