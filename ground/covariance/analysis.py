@@ -87,7 +87,7 @@ class _Analysis:
         if event.source == layout.UNCORRECTED:
             return None, None
         if event.source == layout.FROM_RADAR and self.navigation.tracking:
-            return "radar", self.navigation.error.copy()
+            return "radar", self.navigation.error
         tracking = self.mission.scenario.tracking
         return "tracking", self.draws.normal(6) * np.repeat(
             [tracking.position_noise, tracking.velocity_noise], 3

@@ -52,6 +52,15 @@ def in_view(settings: Settings, states: Array) -> tuple[Flags, Flags]:
     )
 
 
+def bias_sigmas(settings: Settings) -> tuple[list[float], list[float]]:
+    """Return one sigma of the radar's biases (range, azimuth, elevation, rate), and of the docking sensor's three."""
+    radar, near = settings.radar, settings.docking_sensor
+    return (
+        [radar.range_bias, radar.angle_bias, radar.angle_bias, radar.rate_bias],
+        [near.range_bias, near.angle_bias, near.angle_bias],
+    )
+
+
 def noise_variances(settings: Settings, docking: Flags, states: Array) -> Array:
     """Return the variances (n×4) of range, azimuth, elevation and range rate, quantisation included."""
     radar, near = settings.radar, settings.docking_sensor

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ground.arrays import Array
+from ground.covariance.sensors import bias_sigmas
 from ground.tables import Mission
 
 SAMPLES = 4096
@@ -52,19 +53,19 @@ class Sources:
     drag: Array
     accelerometer: Array  # 3×3: true speed change to its measurement
     accelerometer_bias: Array
-    sensor_biases: Array  # range, azimuth, elevation and rate of the radar, then the docking sensor's three
+    radar_biases: Array
+    docking_biases: Array
 
 
 def draw_sources(mission: Mission, draws: Draws) -> Sources:
     """Return the samples of every constant error."""
     scenario = mission.scenario
     vehicle, errors, meter = scenario.vehicle, scenario.errors, scenario.accelerometer
-    radar, docking = scenario.radar, scenario.docking_sensor
-    sizes = (6, THRUSTERS, 3 * THRUSTERS, 1, 2, 3, 3, 3, 7)
-    initial, thrust, pointing, mass, drag, scale, alignment, bias, sensors = np.split(
+    sizes = (6, THRUSTERS, 3 * THRUSTERS, 1, 2, 3, 3, 3, 4, 3)
+    initial, thrust, pointing, mass, drag, scale, alignment, bias, radar, docking = np.split(
         draws.normal(sum(sizes)), np.cumsum(sizes)[:-1], axis=1
     )
-    radar_sigmas = [radar.range_bias, radar.angle_bias, radar.angle_bias, radar.rate_bias]
+    radar_sigmas, docking_sigmas = bias_sigmas(scenario)
     turned = np.eye(3) + np.cross(np.eye(3), meter.alignment * alignment[:, None])
     return Sources(
         initial=initial * np.repeat(initial_sigmas(mission), 3),
@@ -74,5 +75,6 @@ def draw_sources(mission: Mission, draws: Draws) -> Sources:
         drag=np.maximum(1 + errors.drag * drag, 0),
         accelerometer=(1 + meter.scale * scale[:, :, None]) * turned,
         accelerometer_bias=meter.bias * bias,
-        sensor_biases=sensors * [*radar_sigmas, docking.range_bias, docking.angle_bias, docking.angle_bias],
+        radar_biases=radar * radar_sigmas,
+        docking_biases=docking * docking_sigmas,
     )

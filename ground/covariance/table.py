@@ -31,7 +31,7 @@ class EventLaw:
 
 
 class FloatTable:
-    """`along` and `across` hold each filter row's 2×2 gain, from (position, rate) errors to (position, velocity)."""
+    """Each filter row's gains to (position, velocity) are `along`, from (range, rate), and `across`, from position."""
 
     def __init__(self, content: bytes) -> None:
         table = checked_table(content, "The table")
@@ -58,9 +58,10 @@ class FloatTable:
             [layout.ROW_RANGE_TO_POSITION, layout.ROW_RATE_TO_POSITION],
             [layout.ROW_RANGE_TO_VELOCITY, layout.ROW_RATE_TO_VELOCITY],
         ]
-        across = [[layout.ROW_ANGLE_TO_POSITION] * 2, [layout.ROW_ANGLE_TO_VELOCITY] * 2]
         self.along: Array = _gains(rows[:, along]) * [1e-3, 1]
-        self.across: Array = _gains(rows[:, across]) * [1e-3, 0]
+        self.across: Array = (
+            _gains(rows[:, [layout.ROW_ANGLE_TO_POSITION, layout.ROW_ANGLE_TO_VELOCITY]]) * 1e-3
+        )
 
     def fraction(self, setting: int) -> float:
         """Return a setting that is a fraction."""
