@@ -13,7 +13,7 @@ from hil.compiled.batch import fly_batch
 from hil.telemetry import MODE_NAMES
 
 _MOST_REVOLUTIONS = 20  # beyond this the optimal planner would take longer than most campaigns
-_NEGLIGIBLE = 5e-4  # m/s
+_NEGLIGIBLE = 5e-3  # m/s
 
 
 def error_free_flight(mission: Mission) -> Records:
@@ -55,4 +55,5 @@ def fuel_budget(
     items["flying the plan"] = float(np.sum(quiet[:ACQUIRE])) - planned
     items |= {name: float(quiet[mode]) for mode, name in MODE_NAMES.items() if mode >= ACQUIRE}
     items |= {f"errors: {name}": float(added[mode]) for mode, name in MODE_NAMES.items()}
-    return {name: size for name, size in items.items() if abs(size) >= _NEGLIGIBLE}
+    kept = {name: size for name, size in items.items() if abs(size) >= _NEGLIGIBLE}
+    return kept | {"other": float(records["dv_used"].mean()) - sum(kept.values())}

@@ -39,6 +39,7 @@ class CampaignResult:
     alarms: list[dict[str, Any]]
     contact: dict[str, Spread] | None
     arrival_miss: Spread | None
+    drift_clearance: Spread | None
     duration: Spread
     dv_used: Spread
     dv_planned: float
@@ -73,6 +74,8 @@ def summarise(
     assert fuel is not None and duration is not None
     dv_error_free, bound = float(error_free["dv_used"][0]), lower_bound(mission)
     miss = np.linalg.norm(records["arrival_state"][:, :3] - error_free["arrival_state"][0, :3], axis=1)
+    if mission.plan is None:
+        miss[:] = np.nan
     alarms = {number: int(np.count_nonzero(records["alarms"] >> number & 1)) for number in ALARM_TEXTS}
     faults = {
         FAULTS[kind] or "none": records["outcome"][records["fault"] == kind]
@@ -94,6 +97,7 @@ def summarise(
         ],
         contact={name: found for name in CONTACT if (found := spread(records[name]))} or None,
         arrival_miss=spread(miss),
+        drift_clearance=spread(records["drift_clearance"]),
         duration=duration,
         dv_used=fuel,
         dv_planned=mission.dv_planned,
@@ -101,7 +105,7 @@ def summarise(
         dv_lower_bound=bound,
         dv_over_error_free=_over(fuel, dv_error_free),
         dv_over_lower_bound=_over(fuel, bound),
-        dv_budget=fuel_budget(records, error_free, mission.dv_planned, bound),
+        dv_budget=fuel_budget(records, error_free, mission.dv_transfer, bound),
         drivers=_drivers(records, expected, miss),
         worst=[
             _worst(mission, records[row], reason, random_faults, file)

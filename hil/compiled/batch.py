@@ -2,10 +2,16 @@
 
 import hashlib
 import io
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
+from flight.frame import FRAME_WORDS, STEP
 from flight.table import Table
+from ground.arrays import Array
 from ground.scenario.settings import Fault
 from ground.tables import Mission
 from hil.compiled.cache import compiled_flight_code
@@ -47,22 +53,40 @@ def fly_batch(
     compiled: bool = True,
 ) -> list[RunSummary]:
     """Fly each seed as `fly` would. `faults` gives each run its own, in place of the scenario's."""
-    module = compiled_flight_code() if compiled else None
     table = Table(io.BytesIO(mission.table))
-    tape = ffi.new("Tape *")
     summaries = []
     for index, seed in enumerate(seeds):
         plant = Plant(mission, [seed], None if faults is None else [faults[index]])
-        pilot = InterpretedPilot(table) if module is None else CompiledPilot(module, table)
         digest = hashlib.sha256()
-        while plant.outcome(0) is None:
-            pause = pilot.fly(plant.world, plant.runs, tape)
-            assert pause != lib.COMPUTER_FAILED, "a pilot raises its computer's error"
-            if pause == lib.WAITS_FOR_FIX:
-                plant.uplink_fix(0)
+        for tape in _tapes(plant, table, lib.TAPE_WORDS, compiled=compiled):
             digest.update(ffi.buffer(tape.words, 4 * tape.length))
         summaries.append(_summary(plant, digest.hexdigest()))
     return summaries
+
+
+def trace(mission: Mission, seed: int, *, every: int = 25) -> tuple[Array, Array, NDArray[np.int32]]:
+    """Fly one seed, and return a row at least `every` so many answered frames.
+
+    The rows are the time (s), the true local state then, and the words of the COMMANDS frame that answered it.
+    """
+    tapes = _tapes(Plant(mission, [seed]), Table(io.BytesIO(mission.table)), max(every, 1), compiled=True)
+    rows = [(list(tape.state), ffi.unpack(tape.answer, FRAME_WORDS)) for tape in tapes if tape.length]
+    states = np.array([state for state, _ in rows]).reshape(-1, 6)
+    commands = np.array([words for _, words in rows], np.int32).reshape(-1, FRAME_WORDS)
+    return commands[:, STEP] / mission.scenario.guidance.rate, states, commands
+
+
+def _tapes(plant: Plant, table: Table, most_frames: int, *, compiled: bool) -> Iterator[Any]:
+    """Fly the plant's one run to its end, yielding the C struct `Tape` at each pause."""
+    module = compiled_flight_code() if compiled else None
+    pilot = InterpretedPilot(table) if module is None else CompiledPilot(module, table)
+    tape = ffi.new("Tape *", {"most_frames": most_frames})
+    while plant.outcome(0) is None:
+        pause = pilot.fly(plant.world, plant.runs, tape)
+        assert pause != lib.COMPUTER_FAILED, "a pilot raises its computer's error"
+        if pause == lib.WAITS_FOR_FIX:
+            plant.uplink_fix(0)
+        yield tape
 
 
 def _summary(plant: Plant, digest: str) -> RunSummary:

@@ -28,5 +28,11 @@ builder.set_source(
     include_dirs=[str(FOLDER), "ground/kernels"],
     define_macros=_MACROS,
     libraries=["m"],
-    extra_compile_args=["-O3", "-ffp-contract=off", "-fno-math-errno", "-fno-trapping-math", "-fvisibility=hidden"],
+    extra_compile_args=[
+        "-O3",
+        "-ffp-contract=off",
+        "-fno-math-errno",
+        "-fno-trapping-math",
+        "-fvisibility=hidden",
+    ],
 )

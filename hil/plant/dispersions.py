@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from ground.arrays import Array
+from ground.covariance.sources import initial_sigmas
 from ground.orbits.frames import from_local
 from ground.tables import Mission
 
@@ -36,15 +37,6 @@ def draw(seed: int) -> dict[str, Array]:
     """Return the variates of the run with this seed."""
     random = stream(seed, "dispersions")
     return {name: random.standard_normal(shape) for name, shape in SHAPES.items()}
-
-
-def initial_sigmas(mission: Mission) -> tuple[float, float]:
-    """Return one sigma of the initial position (m) and velocity (m/s) on each axis."""
-    errors, (target, chaser) = mission.scenario.errors, mission.start.pair
-    position = errors.position
-    if position is None:
-        position = min(0.002 * float(np.linalg.norm((chaser - target)[:3])), 200.0)
-    return position, position / 1000 if errors.velocity is None else errors.velocity
 
 
 def disperse(run: Any, mission: Mission, seed: int) -> None:

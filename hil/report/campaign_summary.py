@@ -49,9 +49,10 @@ def percentile_rows(result: CampaignResult) -> Rows:
         ("fuel / error-free", result.dv_over_error_free, 1, 3),
         ("fuel / lower bound", result.dv_over_lower_bound, 1, 3),
         ("closing speed (m/s)", contact.get("closing_speed"), 1, 3),
-        ("lateral speed (m/s)", contact.get("lateral_speed"), 1, 3),
+        ("lateral speed (m/s)", contact.get("lateral_speed"), 1, 4),
         ("lateral offset (m)", contact.get("lateral_offset"), 1, 3),
         ("arrival miss (m)", result.arrival_miss, 1, 1),
+        ("drift clearance (m)", result.drift_clearance, 1, 0),
         ("duration (min)", result.duration, 60, 1),
     ]
     return ("", *_SHOWN.values()), [
@@ -63,9 +64,7 @@ def percentile_rows(result: CampaignResult) -> Rows:
 
 def yardsticks(result: CampaignResult) -> str:
     """Return what the fuel is compared with."""
-    text = (
-        f"The error-free flight takes {result.dv_error_free:.2f} m/s and the plan {result.dv_planned:.2f} m/s"
-    )
+    text = f"The error-free flight takes {result.dv_error_free:.2f} m/s against a budget of {result.dv_planned:.2f} m/s"
     if result.dv_lower_bound is None:
         return f"{text}."
     return f"{text}; the optimal planner's lower bound for the transfer is {result.dv_lower_bound:.2f} m/s."

@@ -90,8 +90,9 @@ int plant_act(const World *world, Run *runs, int count, const int32_t *commands,
 
 int plant_fly(const World *world, Run *run, Answer answer, void *pilot, Tape *tape)
 {
-    int32_t sensors[FRAME_WORDS], commands[FRAME_WORDS];
-    for (tape->length = 0; tape->length + MODE <= TAPE_WORDS;) {
+    _Static_assert(FRAME_WORDS <= MOST_FRAME_WORDS, "the tape must hold a whole answer");
+    int32_t sensors[FRAME_WORDS], *commands = tape->answer;
+    for (tape->length = 0; tape->length < tape->most_frames * MODE && tape->length + MODE <= TAPE_WORDS;) {
         plant_sense(world, run, 1, sensors);
         run->restart_owed |= run->restart;
         if (run->to_computer == INTACT) {
@@ -99,6 +100,7 @@ int plant_fly(const World *world, Run *run, Answer answer, void *pilot, Tape *ta
             run->restart_owed = 0;
             memcpy(tape->words + tape->length, commands, MODE * sizeof *commands); /* the words before MODE act */
             tape->length += MODE;
+            memcpy(tape->state, run->local, sizeof tape->state);
         }
         uint8_t delivered = run->to_computer == INTACT && run->from_computer == INTACT;
         int waits;

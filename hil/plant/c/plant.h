@@ -72,11 +72,13 @@ typedef struct {
 /* A flight computer without its link: words in, words out. It restarts first if told to. Returns 0 if it failed. */
 typedef int (*Answer)(void *pilot, int restart, const int32_t *sensors, int32_t *commands);
 
-/* The acting words of the COMMANDS frames answered in one call of plant_fly. */
-enum { TAPE_WORDS = 32768 };
+/* The acting words of the COMMANDS frames answered in one call of plant_fly, which pauses after `most_frames`.
+   The latest answer is kept whole, with the true local state that it answered. */
+enum { TAPE_WORDS = 32768, MOST_FRAME_WORDS = 32 };
 typedef struct {
-    int length;
-    int32_t words[TAPE_WORDS];
+    int most_frames, length;
+    int32_t words[TAPE_WORDS], answer[MOST_FRAME_WORDS];
+    double state[6];
 } Tape;
 
 enum Pause { ENDED, TAPE_FULL, WAITS_FOR_FIX, COMPUTER_FAILED };
