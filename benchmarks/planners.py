@@ -1,25 +1,45 @@
-"""Time the planning of each paper's example: `python -m benchmarks.planners`. Exits 1 if one takes too long.
+"""Time the planners: `python -m benchmarks.planners`. Exits 1 if a paper's example takes longer than allowed.
 
-Each example runs once, after the imports and nothing else.
+Each case runs once, after the imports. The last few give only two orbits, and leave the rest to the defaults.
 """
 
+import math
 import sys
 import time
+from functools import partial
 
-from benchmarks.papers import paper_modules
+from benchmarks.papers import Example, paper_modules
+from ground.planners import plan_scenario
+from ground.scenario import parse_scenario
 from hil.cli.output import print_table
+
+LOW = 'a = "6778 km"\ni = "51.6 deg"'
+TWO_ORBITS = {
+    "30 km behind, low orbit": (LOW, 'relative_position = ["-3 km", "-30 km", "0.5 km"]'),
+    "20 km ahead, geostationary": ('a = "42164 km"', 'relative_position = ["0 km", "20 km", "0 km"]'),
+    "200 km below, 20° behind": (LOW, 'a = "6578 km"\ni = "51.6 deg"\ntrue_anomaly = "-20 deg"'),
+    "170° behind, 16 orbits": (LOW, f'{LOW}\ntrue_anomaly = "-170 deg"'),
+}
+
+
+def default_cost(target: str, chaser: str) -> float:
+    """Return the cost of the plan for a scenario with nothing but these two tables."""
+    return plan_scenario(parse_scenario(f"[target]\n{target}\n[chaser]\n{chaser}")).total_dv
 
 
 def main() -> int:
-    """Print each example's cost, and its time beside the time allowed."""
+    """Print each case's cost, and its time beside the time allowed."""
+    cases = [example for paper in paper_modules() for example in paper.examples()]
+    cases += [Example(name, partial(default_cost, *tables), math.inf) for name, tables in TWO_ORBITS.items()]
     rows, late = [], False
-    for example in [example for paper in paper_modules() for example in paper.examples()]:
+    for case in cases:
         wall, cpu = time.perf_counter(), time.process_time()
-        cost = example.run()
+        cost = case.run()
         wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
-        late |= min(wall, cpu) > example.allowed
-        rows.append([example.name, f"{cost:.6g}", f"{wall:.2f}", f"{cpu:.2f}", f"{example.allowed:g}"])
-    print_table(["Example", "Cost", "Wall, s", "CPU, s", "Allowed, s"], rows)
+        late |= min(wall, cpu) > case.allowed
+        allowed = f"{case.allowed:g}" if case.allowed < math.inf else ""
+        rows.append([case.name, f"{cost:.6g}", f"{wall:.2f}", f"{cpu:.2f}", allowed])
+    print_table(["Case", "Cost", "Wall, s", "CPU, s", "Allowed, s"], rows)
     return int(late)
 
 

@@ -39,7 +39,8 @@ def compare_methods(scenario: "Scenario") -> Comparison:
     Linear dynamics are the optimal method's alone; the others then work in two-body dynamics.
     Raises NoSolutionError if no method finds a plan.
     """
-    own, plans, skipped = scenario.plan.method, [], {}
+    own, plans = scenario.plan.method, []
+    skipped: dict[str, str] = {}
     try:
         plans.append(plan_scenario(scenario))
         rendezvous, duration = plans[0].rendezvous, plans[0].duration
@@ -51,7 +52,7 @@ def compare_methods(scenario: "Scenario") -> Comparison:
 
     for method in (name for name in METHODS if name != own):
         if not scenario.plan.needs_orbits:
-            skipped[method] = "Only factoring plans without a target vehicle, and meets an alignment."
+            skipped[method] = "It needs a target vehicle, and cannot meet an alignment."
             continue
         asked = {
             "method": method,

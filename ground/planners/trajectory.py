@@ -92,7 +92,7 @@ def sample_times(plan: Plan) -> Array:
     lowest = np.minimum(lowest, lowest_radius(plan.rendezvous.target, plan.duration, mu))
     counts = np.diff(edges) * np.sqrt(mu / np.maximum(lowest, 1e-30) ** 3) * _SAMPLES_PER_RADIAN
     counts = np.clip(counts, 16, _MOST_SAMPLES / len(counts)).astype(int)
-    legs = [np.linspace(*edges[leg : leg + 2], count) for leg, count in enumerate(counts)]
+    legs = [np.linspace(edges[leg], edges[leg + 1], count) for leg, count in enumerate(counts)]
     return np.unique(np.concatenate(legs))
 
 

@@ -5,6 +5,7 @@ import math
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import FigureBase
+from numpy.typing import NDArray
 
 from ground.arrays import Array
 from ground.planners import Plan
@@ -49,9 +50,8 @@ def draw_schedule(panel: Axes, plan: Plan) -> None:
             for mask, style in _styles(pair, plan, angles):
                 _curve(panel, transfers.arrival_angle, np.where(mask, times, np.nan), **style)
 
-    for index, each in enumerate(found[:500]):
-        ends = np.degrees([each["launch_angle"], each["arrival_angle"]])
-        panel.plot(ends[1], soon[index] / scale, "ko", markersize=4, label="rendezvous")
+    places = np.degrees([each["arrival_angle"] for each in found])
+    panel.plot(places, np.divide(soon, scale), "ko", markersize=4, label="rendezvous")
     chosen = found[plan.details["chosen"]]
     ends = np.degrees([chosen["launch_angle"], chosen["arrival_angle"]])
     panel.plot(
@@ -59,7 +59,7 @@ def draw_schedule(panel: Axes, plan: Plan) -> None:
     )
     panel.set(xlim=(0, 360), ylim=(earliest / scale, latest / scale), xticks=range(0, 361, 60))
     panel.set(title="Flight schedule", xlabel="Polar angle, deg", ylabel=f"Time, {unit}")
-    handles = {line.get_label(): line for line in panel.lines}
+    handles = {str(line.get_label()): line for line in panel.lines}
     panel.legend(handles.values(), handles.keys(), fontsize="small", loc="upper left", bbox_to_anchor=(1, 1))
 
 
@@ -77,7 +77,7 @@ def _draw_costs(panel: Axes, plan: Plan) -> None:
     panel.grid(alpha=0.3)
 
 
-def _styles(pair: OrbitPair, plan: Plan, angles: Array) -> list[tuple[Array, dict[str, str]]]:
+def _styles(pair: OrbitPair, plan: Plan, angles: Array) -> list[tuple[NDArray[np.bool_], dict[str, str]]]:
     """Split a stretch of launch angles by the kind of transfer, and give each kind its line."""
     transfers, rendezvous = pair.transfers(angles), plan.rendezvous
     low = transfers.lowest_radius < rendezvous.body.radius + (rendezvous.min_altitude or 0.0)

@@ -1,6 +1,7 @@
 """The Lambert method's diagrams: cost contours with the chosen coasts, and the solutions that were passed over."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -73,8 +74,9 @@ def _draw_survey(panel: Axes, plan: Plan) -> None:
     times = np.linspace(0, plan.duration, 161)
     arrival, departure = np.nonzero(times[:, None] > times)
     costs = np.full((times.size, times.size), np.inf)
-    transfers = Transfers(plan.rendezvous, plan.duration).twin
+    transfers = Transfers(replace(plan.rendezvous, min_altitude=None), plan.duration).twin
     costs[arrival, departure] = transfers.best(times[departure], times[arrival], spread=30).score
+    costs[costs > 1e3 * costs.min()] = np.inf  # through the body's core
     draw_costs(panel, times / scale, times / scale, costs, "Two-body cost, m/s")
     chosen = [burn.time / scale for burn in plan.burns]
     panel.plot(*chosen, "*", color="red", markersize=12, label="this plan", clip_on=False, zorder=5)

@@ -62,6 +62,7 @@ def draw_relative_path(panel: Axes, plan: Plan) -> None:
     panel.plot(0, 0, "o", color="C1", label="place on the final orbit" if plan.virtual_target else "target")
     _mark_burns(panel, path[:, np.searchsorted(times, [burn.time for burn in plan.burns])])
     panel.set(title="Relative path", xlabel="Ahead of the target, km", ylabel="Above the target, km")
+    panel.locator_params(nbins=6)
     panel.grid(alpha=0.3)
     panel.legend(fontsize="small")
 
@@ -80,5 +81,11 @@ def _fine_times(plan: Plan) -> Array:
 
 def _mark_burns(panel: Axes, points: Array) -> None:
     panel.plot(*points, "k^", markersize=5, label="burns")
-    for number, point in enumerate(points.T, 1):
-        panel.annotate(str(number), point, xytext=(5, 5), textcoords="offset points")
+    near = 0.03 * np.array(panel.dataLim.size)
+    unlabelled = list(range(points.shape[1]))
+    while unlabelled:  # burns at one place share a label
+        place = points[:, unlabelled[0]]
+        here = [index for index in unlabelled if (np.abs(points[:, index] - place) <= near).all()]
+        label = ", ".join(str(index + 1) for index in here)
+        panel.annotate(label, tuple(place), xytext=(5, 5), textcoords="offset points")
+        unlabelled = [index for index in unlabelled if index not in here]

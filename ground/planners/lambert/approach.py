@@ -35,8 +35,8 @@ def plan_approach(
     """Return a cheap two-burn plan that keeps `keep_out` (m) from the target, and is good to fly.
 
     A transfer that would also drift clear for an orbit, were its last burn missed, is preferred at up to
-    1.5 times the cost plus 0.5 m/s. Without a `duration` (s), one is worked out from the orbits, and the plan ends at its
-    second burn, away from a half or whole turn: by 20° for a start within 150 km, else by 3°.
+    1.5 times the cost plus 0.5 m/s. Without a `duration` (s), one is worked out from the orbits, and the plan
+    ends at its second burn, away from a half or whole turn: by 20° for a start within 150 km, else by 3°.
 
     With `move_aim`, the aim may give way to one as far below, above or ahead of the target: if no clear
     transfer reaches it, or if that saves over 10 m/s and 5 %. The plan's `rendezvous` holds the aim used.

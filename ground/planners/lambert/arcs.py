@@ -96,10 +96,14 @@ def cheapest_arcs(
     radii = size(starts[:, :3]), size(ends[:, :3])
     speeds = size(starts[:, 3:]), size(ends[:, 3:])
     collinear = size(np.cross(starts[:, :3], ends[:, :3])) < _COLLINEAR * radii[0] * radii[1]
+    if collinear.any():  # between coplanar orbits, their own plane is the best
+        collinear &= size(plane_normal(starts) - plane_normal(ends)) > _COLLINEAR
     coincident = size(starts[:, :3] - ends[:, :3]) < _COLLINEAR * radii[0]
 
     def ceiling() -> Array:
-        return np.minimum(np.minimum(best.score, budget), spread * (best.score.min() + 1e-9 * speeds[0]))
+        worthwhile = spread * (best.score.min() + 1e-9 * speeds[0])
+        most: Array = np.minimum(np.minimum(best.score, budget), worthwhile)
+        return most
 
     def turns(extra_speed: Array | float, end: int) -> Array:
         """Revolutions made in the time by an orbit that is `extra_speed` faster at one end."""
@@ -171,7 +175,11 @@ def _phasing_velocity(start: Array, end: Array, time: float, revolutions: int, m
         return None
     velocity: Array = np.sqrt(speed_squared) * unit(start[3:])
     axis = np.cross(start[3:], end[3:])
-    return _best_turn(axis, velocity, velocity, start, end)[0] if axis.any() else velocity
+    return (
+        _best_turn(axis, velocity, velocity, start, end)[0]
+        if size(axis) > _COLLINEAR * speed_squared
+        else velocity
+    )
 
 
 def _best_turn(axis: Array, leaving: Array, arriving: Array, start: Array, end: Array) -> tuple[Array, Array]:

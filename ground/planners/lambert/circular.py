@@ -80,7 +80,8 @@ class EllipseFamily:
 
     def semi_major_axis(self, x: ArrayLike) -> Array:
         """Return a, in m."""
-        return self.semiperimeter / (2 * (1 - np.square(x, dtype=float)))
+        axes: Array = self.semiperimeter / (2 * (1 - np.square(x, dtype=float)))
+        return axes
 
     def time(self, x: ArrayLike, revolutions: int) -> Array:
         """Return the time of flight in s: Lagrange's equation, eq. 1."""

@@ -82,8 +82,8 @@ def plan_transfers(transfers: Transfers, keep_out: float | None, spare_aims: Seq
             if plan and (lowest := lowest_altitude(plan)) < floor:
                 raise too_low(transfers.rendezvous, "every two-burn transfer, even the cheapest", lowest)
     raise NoSolutionError(
-        f"The duration ({transfers.duration:g} s) blocks every two-burn transfer: it puts the two ends where "
-        "Lambert's problem is singular, or the path deep inside the body. Change it, or allow coasts."
+        f"The duration ({transfers.duration:g} s) blocks every two-burn transfer: it is far too short for the "
+        "distance, or it puts one end straight above the other. Change it, or allow coasts."
     )
 
 

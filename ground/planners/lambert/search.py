@@ -39,7 +39,7 @@ class _Effort:
     slack: float = 0.0
 
 
-_EXACT = _Effort(precision=1e-6, gain=1e-12, directions=16, rounds=150, keep=8, slack=1e-3)
+_EXACT = _Effort(precision=1e-6, gain=1e-9, directions=16, rounds=150, keep=8, slack=1e-3)
 _ROUGH = _Effort(precision=1e-2, gain=2e-4, directions=12, rounds=25, keep=4)
 _OBLATE = _Effort(precision=1e-2, gain=2e-4, directions=6, rounds=30, keep=2)
 
@@ -145,17 +145,18 @@ def _sample(transfers: Transfers, state: Array, start: float, stop: float) -> Ar
     mu = transfers.rendezvous.body.mu
     orbit, rate = elements_from_state(state, mu), 2 * math.pi / float(period(state, mu))
     count = max(_SAMPLES_PER_REVOLUTION * (1 + orbit.e) * (stop - start) / transfers.period, _FEWEST_SAMPLES)
-    # Even steps in eccentric anomaly, mapped to time by Kepler's equation.
     first, last = mean_from_true(orbit.true_anomaly, orbit.e) + rate * np.array([start, stop])
-    anomalies = np.arange(first - 1, last + 1, (last - first) / int(count))[: 50 * int(count)]
-    times = start + (anomalies - orbit.e * np.sin(anomalies) - first) / rate
     if orbit.e < 0.1 or last - first < 1:
         return np.linspace(start, stop, int(count) + 1)
-    return np.r_[start, times[(times > start) & (times < stop)], stop]
+    # Even steps in eccentric anomaly, mapped to time by Kepler's equation.
+    anomalies = np.arange(first - 1, last + 1, (last - first) / int(count))
+    times = start + (anomalies - orbit.e * np.sin(anomalies) - first) / rate
+    return np.concatenate([[start], times[(times > start) & (times < stop)], [stop]])
 
 
 def _thinned(times: Array, count: float) -> Array:
-    return times[np.unique(np.linspace(0, times.size - 1, int(count)).round().astype(int))]
+    kept: Array = times[np.unique(np.linspace(0, times.size - 1, int(count)).round().astype(int))]
+    return kept
 
 
 def _distinct_minima(twin: Transfers, step: float) -> Array:

@@ -63,9 +63,9 @@ class Transfers:
         if self.rendezvous.dynamics != "j2":
             return self
         plain = with_node_drift(two_body_twin(self.rendezvous), self.duration)
-        if plain.min_altitude is not None:
-            plain = replace(plain, min_altitude=plain.min_altitude + self.twin_lift)
-        return replace(self, rendezvous=plain)
+        core = -0.75 * plain.body.radius  # J2 cannot be integrated through it, whatever min_altitude allows
+        floor = core if plain.min_altitude is None else max(core, plain.min_altitude + self.twin_lift)
+        return replace(self, rendezvous=replace(plain, min_altitude=floor))
 
     @cached_property
     def watched(self) -> float:
