@@ -28,6 +28,10 @@ from flight.frame import (
     STOP,
 )
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from _mpy_shed.time_mp import _TicksUs
+
 
 def load(table_path: str) -> Endpoint:
     """Return an endpoint with that table. If there is none, it says so when asked, and never fires."""
@@ -147,5 +151,5 @@ def _heap_is_locked() -> bool:
     return False
 
 
-def _plus_time(busy: int, began: int) -> int:
+def _plus_time(busy: int, began: "_TicksUs") -> int:
     return min(busy + abs(time.ticks_diff(time.ticks_us(), began)), LIMIT)

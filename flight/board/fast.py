@@ -26,6 +26,7 @@ from flight.frame import (
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from flight.board.ports import Console
     from flight.board.viper import ptr8, ptr32
 
 _SIGN = const(1 << 28)
@@ -156,7 +157,8 @@ def direction_into(direction: ptr32, vector: ptr32) -> int:
 
 
 @micropython.viper
-def crc24(data: ptr8, count: int, check: int) -> int:
+def crc24(buffer: object, count: int, check: int) -> int:
+    data = ptr8(buffer)
     remainders = ptr32(_REMAINDERS)
     index = 0
     while index < count:
@@ -202,7 +204,7 @@ def copy_into(target: ptr8, start: int, source: ptr8, count: int) -> None:
 
 
 @micropython.native
-def read_waiting(console, chunk, most):
+def read_waiting(console: "Console", chunk: bytearray, most: int) -> int:
     poll = console.poll
     read_into = console.read_into
     byte = console.byte

@@ -48,10 +48,11 @@ def resolve_port(on: str) -> tuple[str, int]:
 
 def open_port(device: str, baud: int) -> serial.Serial:
     """Open a port or pyserial URL for this process alone."""
+    refusals: tuple[type[Exception], ...] = (ValueError, *PORT_ERRORS)
     try:
         write_timeout = None if device.startswith("rfc2217:") else 60  # that handler takes none
         return serial.serial_for_url(device, baudrate=baud, exclusive=True, write_timeout=write_timeout)
-    except (ValueError, *PORT_ERRORS) as error:
+    except refusals as error:
         raise InputError(f"Cannot open {device}: {_explanation(error)}") from None
 
 
