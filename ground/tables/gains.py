@@ -120,6 +120,8 @@ def _band(scenario: Scenario, docking: bool, top: float, orbit_rate: float) -> B
         )
     first, after = np.array(ages[:-1]) - 1, np.array(ages[1:]) - 1
     middle = np.round(np.sqrt((first + 1) * after)).astype(int) - 1
+    # The recursion estimates the state as the sensor saw it. The flight code corrects the present one.
+    to_present = np.array([[1, sensor.latency], [0, 1]])
     return Band(
         docking,
         top,
@@ -128,8 +130,8 @@ def _band(scenario: Scenario, docking: bool, top: float, orbit_rate: float) -> B
         angle_noise,
         None if docking else rate_noise,
         dwell=after - first,
-        along=along[0][middle],
-        across=across[0][middle],
+        along=to_present @ along[0][middle],
+        across=to_present @ across[0][middle],
         along_sigma=along[1][first],
         across_sigma=across[1][first],
         widen=np.maximum(along[2][first], across[2][first]),
