@@ -10,6 +10,7 @@ from hil.campaign import drivers
 from hil.campaign.command import fly_command
 from hil.campaign.faults import random_fault
 from hil.campaign.fuel import fuel_budget, lower_bound
+from hil.campaign.prediction import predicted_against_flown
 from hil.campaign.records import CONTACT, FAULTS, OUTCOMES, Records, ended
 from hil.campaign.statistics import share_bounds, spread
 from hil.campaign.worst import as_intended, worst_runs
@@ -49,6 +50,7 @@ class CampaignResult:
     dv_over_lower_bound: Spread | None
     dv_budget: dict[str, float]
     drivers: dict[str, dict[str, float]]
+    covariance: dict[str, Any] | None
     worst: list[dict[str, Any]]
     steps: int
     steps_per_second: float | None
@@ -107,6 +109,7 @@ def summarise(
         dv_over_lower_bound=_over(fuel, bound),
         dv_budget=fuel_budget(records, error_free, mission.dv_transfer, bound),
         drivers=_drivers(records, expected, miss),
+        covariance=predicted_against_flown(mission, records),
         worst=[
             _worst(mission, records[row], reason, random_faults, file)
             for row, reason in worst_runs(records, expected, mission.scenario.docking).items()

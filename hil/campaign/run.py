@@ -95,22 +95,23 @@ def fly_campaign(
 ) -> CampaignResult:
     """Do the work of `run_campaign`, with workers that may serve other campaigns too."""
     records = np.zeros(len(seeds), RECORD)
-    done = np.zeros(len(seeds), bool)
+    done = 0
 
     def keep(found: Records) -> None:
-        rows = found["seed"] - seeds.start
-        records[rows], done[rows] = found, True
+        nonlocal done
+        wanted = found[(found["seed"] >= seeds.start) & (found["seed"] < seeds.stop)]
+        records[wanted["seed"] - seeds.start] = wanted
+        done += len(wanted)
         if progress is not None:
-            progress(int(np.count_nonzero(done)), len(seeds))
+            progress(done, len(seeds))
 
     with ExitStack() as stack:
         store = None if folder is None else stack.enter_context(open_store(folder))
-        earlier = records[:0] if store is None else store.resume(store_header(mission, random_faults))
-        keep(earlier[(earlier["seed"] >= seeds.start) & (earlier["seed"] < seeds.stop)])
+        keep(records[:0] if store is None else store.resume(store_header(mission, random_faults)))
         error_free = error_free_flight(
             mission
         )  # this also compiles the flight code, before the workers want it
-        missing = seeds.start + np.flatnonzero(~done)
+        missing = seeds.start + np.flatnonzero(records["steps"] == 0)
         began, steps = time.perf_counter(), 0
         for flown in workers.fly(
             _batches(mission, missing, random_faults, int(error_free["steps"][0]), workers)

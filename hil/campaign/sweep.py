@@ -2,6 +2,7 @@
 
 import hashlib
 import itertools
+import json
 import math
 import os
 import re
@@ -36,7 +37,7 @@ class SweepCase:
     def to_json(self) -> dict[str, Any]:
         """Return one of the `cases` that `softdock campaign --sweep KEY --json` prints."""
         return {
-            "settings": self.settings,
+            "settings": json.loads(json.dumps(self.settings, default=str)),  # TOML has dates
             "result": self.result and self.result.to_json(),
             "error": self.error,
         }

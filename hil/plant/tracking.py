@@ -4,8 +4,8 @@ import numpy as np
 
 from ground.arrays import Array
 from ground.orbits import propagate
-from ground.orbits.frames import local_map
 from ground.tables import Mission
+from ground.tables.fixes import equivalent_deviation
 from ground.tables.words import STATE_UNITS, saturated
 from hil.plant.dispersions import stream
 
@@ -13,8 +13,8 @@ from hil.plant.dispersions import stream
 def tracking_fix(mission: Mission, seed: int, event: int, time: float, pair: Array) -> list[int]:
     """Return the six words of the fix for `event`, from the true states of target and chaser at `time`."""
     scenario, planned = mission.scenario, mission.events[event].burn.start
-    target, chaser = propagate(pair, planned.time - time, scenario.body) - planned.pair
-    deviation = local_map(planned.pair[0], scenario.body) @ (chaser - target)
+    then = propagate(pair, planned.time - time, scenario.body)
+    deviation = equivalent_deviation(mission, event, then)
     sigmas = np.repeat([scenario.tracking.position_noise, scenario.tracking.velocity_noise], 3)
     deviation += scenario.errors.enabled * sigmas * stream(seed, f"fix {event}").standard_normal(6)
     return [saturated(value, unit) for value, unit in zip(deviation, STATE_UNITS, strict=True)]

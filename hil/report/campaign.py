@@ -53,6 +53,12 @@ def write_campaign_report(path: Path, scenario: Scenario, result: CampaignResult
         parts.append(
             page.section("What drives fuel and miss", "No dispersion stands out from chance in these runs.")
         )
+    if result.covariance is not None:
+        method = (
+            f"The linear covariance analysis against the {result.covariance['runs']:,} runs without a fault."
+        )
+        parts += [page.section("Predicted and flown", " ".join([method, *result.covariance["warnings"]]))]
+        parts += [page.table(*summary.covariance_rows(result.covariance["quantities"]))]
     parts += [
         page.section("Worst runs", "Each command repeats a run exactly; add --out DIR for its own report."),
         page.listing("\n".join(summary.worst_lines(result))),

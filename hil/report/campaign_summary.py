@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 from hil.campaign.result import CampaignResult
 from hil.campaign.statistics import CONFIDENCE
@@ -78,6 +79,19 @@ def driver_lines(result: CampaignResult) -> list[str]:
         + "."
         for name, shares in result.drivers.items()
         if shares
+    ]
+
+
+def covariance_rows(quantities: Sequence[Mapping[str, Any]]) -> Rows:
+    """Return each quantity's mean and sigma, as predicted and as flown."""
+    keys = "predicted_mean", "flown_mean", "predicted_sigma", "flown_sigma"
+    return ("", *(key.replace("_", " ").capitalize() for key in keys), "Ratio of sigmas"), [
+        (
+            f"{each['name']} ({each['unit']})",
+            *(f"{each[key]:.{1 if each['unit'] == 'm' else 3}f}" for key in keys),
+            "" if each["ratio"] is None else f"{each['ratio']:.2f}",
+        )
+        for each in quantities
     ]
 
 
