@@ -10,6 +10,7 @@ from ground.covariance.result import Dispersion, EventPrediction, Prediction, Sp
 from ground.covariance.sources import SAMPLES, Draws, draw_sources
 from ground.covariance.table import EventLaw, FloatTable
 from ground.covariance.truth import Truth
+from ground.covariance.validity import Validity
 from ground.tables import Mission, describe_table
 from ground.tables.events import Event
 
@@ -17,83 +18,79 @@ from ground.tables.events import Event
 def predict_dispersions(mission: Mission) -> Prediction:
     """Predict the corrections, fuel and arrival of `mission` under its scenario's errors, without flying it.
 
-    Faults and orders are left out. The result is the same on every call. Warns if the deviations grow too large for
-    a linear model.
+    Faults and orders are left out. The result is the same on every call. A SoftdockWarning says when it cannot be
+    trusted: the deviations are too large for a linear model, or the safety monitor would stop some of the flights.
     """
-    return _Analysis(mission).run()
+    transfer = _Transfer(mission)
+    kinds = [event["kind"] for event in describe_table(mission.table)["events"]]
+    events = tuple(map(transfer.pass_event, mission.events, transfer.table.laws, kinds))
+    transfer.validity.warn(transfer.corrections, transfer.propulsion.gauge)
+    return Prediction(
+        events,
+        midcourse_fuel=Spread.of(transfer.midcourse_fuel),
+        transfer_fuel=Spread.of(transfer.fuel),
+        arrival=Dispersion.of(transfer.truth.state_after(transfer.finished - mission.arrival_time)),
+        arrival_time=Spread.of(transfer.finished),
+    )
 
 
-class _Analysis:
+class _Transfer:
+    """Every sample's way through the events, in the order of flight/guidance/transfer.py."""
+
     def __init__(self, mission: Mission) -> None:
-        self.mission, self.table = mission, FloatTable(mission.table)
-        self.draws = Draws(mission.scenario.errors.enabled)
+        self.scenario, self.table = mission.scenario, FloatTable(mission.table)
+        self.draws = Draws(self.scenario.errors.enabled)
         self.sources = draw_sources(mission, self.draws)
         self.truth = Truth(mission, self.sources)
         self.navigation = Navigation(mission, self.table, self.sources, self.draws)
-        self.propulsion = Propulsion(mission.scenario.vehicle, self.table, self.sources)
+        self.propulsion = Propulsion(self.scenario.vehicle, self.table, self.sources)
+        self.validity = Validity(self.table)
         self.shift, self.arrival_correction = np.zeros(SAMPLES), np.zeros((SAMPLES, 3))
+        self.fuel, self.midcourse_fuel, self.finished = np.zeros((3, SAMPLES))
+        self.corrections = 0.0  # m/s, their mean sizes summed
 
-    def run(self) -> Prediction:
-        mission, navigation = self.mission, self.navigation
-        events, midcourse_fuel, transfer_fuel = [], np.zeros(SAMPLES), np.zeros(SAMPLES)
-        free, lateness = 0.0, np.zeros(SAMPLES)
-        described = describe_table(mission.table)["events"]
-        for event, law, description in zip(mission.events, self.table.laws, described, strict=True):
-            start, end = event.burn.start, event.burn.end
-            if event.wake:
-                navigation.listen(free, start.mass)
-                navigation.sleep(event.wake)
-            navigation.listen(start.time, start.mass)
-            self.truth.coast_to(start)
-            deviation = self.truth.local()
-            source, knowledge = self.knowledge(event)
-            correction, delay = self.correct(event, law, None if knowledge is None else deviation + knowledge)
-
-            burnt = self.propulsion.burn(
-                law.burn + correction, self.sources.accelerometer_bias * (start.time == 0)
-            )
-            self.truth.burn(event.burn, burnt.moments, delay)
-            duration = max(float(burnt.duration.mean()), self.table.step)
-            pushed = float(np.abs(burnt.measured).sum(axis=1).mean())
-            navigation.burn(duration, pushed, burnt.measured - burnt.moments[:, 0])
-            free, lateness = (
-                start.time + duration,
-                start.time + delay + burnt.duration + self.table.step - end.time,
-            )
-            transfer_fuel += burnt.fuel
-            midcourse_fuel += burnt.fuel * (event.kind == layout.MIDCOURSE_POINT)
-            known = None if knowledge is None else Dispersion.of(knowledge)
-            events.append(
-                EventPrediction(
-                    start.time,
-                    description["kind"],
-                    source,
-                    Dispersion.of(deviation),
-                    known,
-                    Dispersion.of(correction),
-                    Spread.of(burnt.fuel),
-                )
-            )
-        return Prediction(
-            tuple(events),
-            Spread.of(midcourse_fuel),
-            Spread.of(transfer_fuel),
-            Dispersion.of(self.truth.state_after(lateness)),
-            Spread.of(mission.arrival_time + lateness),
+    def pass_event(self, event: Event, law: EventLaw, kind: str) -> EventPrediction:
+        deviation = self._wait_for(event, law)
+        source, knowledge = self._knowledge(event)
+        correction, delay = self._correct(event, law, None if knowledge is None else deviation + knowledge)
+        self.corrections += float(np.abs(correction).sum(axis=1).mean())
+        fuel = self._burn(event, law.burn + correction, delay)
+        return EventPrediction(
+            time=event.burn.start.time,
+            kind=kind,
+            corrected_from=source,
+            deviation=Dispersion.of(deviation),
+            knowledge=None if knowledge is None else Dispersion.of(knowledge),
+            correction=Dispersion.of(correction),
+            fuel=Spread.of(fuel),
         )
 
-    def knowledge(self, event: Event) -> tuple[str | None, Array | None]:
+    def _wait_for(self, event: Event, law: EventLaw) -> Array:
+        """Coast to the event, asleep or listening, and return the true deviation there."""
+        start, free = event.burn.start, float(self.finished.mean())
+        if event.wake:
+            self.navigation.listen(free, start.mass)
+            self.navigation.sleep(event.wake)
+        self.navigation.listen(start.time, start.mass)
+        neglected = self.truth.coast_to(start)
+        deviation = self.truth.local()
+        self.validity.note_coast(deviation, neglected, law.correction)
+        if self.navigation.tracking:
+            self.validity.note_ranges(self.truth.least_ranges(since=max(free, event.wake)))
+        return deviation
+
+    def _knowledge(self, event: Event) -> tuple[str | None, Array | None]:
         """Return where the computer gets its deviation from, and the error in it."""
         if event.source == layout.UNCORRECTED:
             return None, None
         if event.source == layout.FROM_RADAR and self.navigation.tracking:
             return "radar", self.navigation.error
-        tracking = self.mission.scenario.tracking
+        tracking = self.scenario.tracking
         return "tracking", self.draws.normal(6) * np.repeat(
             [tracking.position_noise, tracking.velocity_noise], 3
         )
 
-    def correct(self, event: Event, law: EventLaw, deviation: Array | None) -> tuple[Array, Array]:
+    def _correct(self, event: Event, law: EventLaw, deviation: Array | None) -> tuple[Array, Array]:
         """Return the event's correction and its delay (s), as flight/guidance/midcourse.py finds them."""
         nothing = np.zeros((SAMPLES, 3)), np.zeros(SAMPLES)
         if event.kind == layout.ARRIVAL_BURN:
@@ -111,3 +108,17 @@ class _Analysis:
             self.shift = steps.clip(-most, most) * self.table.step
         self.arrival_correction = deviation @ law.arrival.T + np.outer(self.shift, law.shift_arrival)
         return fixed_time + np.outer(self.shift, law.shift_burn), np.zeros(SAMPLES)
+
+    def _burn(self, event: Event, wanted: Array, delay: Array) -> Array:
+        """Make the burn, and return its fuel. Only one in the first step comes before the bias has been learned."""
+        time, step = event.burn.start.time, self.table.step
+        burnt = self.propulsion.burn(wanted, self.sources.accelerometer_bias * (time == 0))
+        self.truth.burn(event.burn, burnt.moments, delay)
+        pushed = float(np.abs(burnt.measured).sum(axis=1).mean())
+        self.navigation.burn(
+            max(float(burnt.duration.mean()), step), pushed, burnt.measured - burnt.moments[:, 0]
+        )
+        self.finished = time + delay + burnt.duration + step
+        self.fuel += burnt.fuel
+        self.midcourse_fuel += burnt.fuel * (event.kind == layout.MIDCOURSE_POINT)
+        return burnt.fuel

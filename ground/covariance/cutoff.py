@@ -13,8 +13,9 @@ import numpy as np
 
 from flight import layout
 from ground.arrays import Array
+from ground.covariance.sensors import Flags
 from ground.covariance.sources import SAMPLES, Sources
-from ground.covariance.table import FloatTable
+from ground.covariance.table import FloatTable, Indices
 from ground.scenario.settings import Vehicle
 
 ORDER = 4
@@ -44,6 +45,11 @@ class Propulsion:
         turned = nominal + np.cross(sources.pointing[:, :6], nominal)
         self._directions = turned / np.linalg.norm(turned, axis=-1, keepdims=True)
 
+    @property
+    def gauge(self) -> Array:
+        """The mass that the flight computer is told, as a share of the first."""
+        return 1 - self._used / self._vehicle.mass
+
     def burn(self, wanted: Array, bias: Array) -> Burnt:
         """Gain `wanted` (SAMPLES×3, m/s) by an accelerometer that still has this `bias` (m/s²)."""
         table, vehicle = self._table, self._vehicle
@@ -55,8 +61,7 @@ class Propulsion:
         lagging, live = np.zeros((SAMPLES, 3)), np.arange(SAMPLES)
         for _ in range(_MOST_ROUNDS):
             to_go, main = wanted[live] - burnt.measured[live], on_main[live]
-            gauge = vehicle.mass / (vehicle.mass - self._used[live])
-            push = np.where(main, table.speed(layout.MAIN_PUSH), table.speed(layout.PUSH)) * gauge
+            push = np.where(main, table.speed(layout.MAIN_PUSH), table.speed(layout.PUSH)) / self.gauge[live]
             size = np.where(main, np.linalg.norm(to_go, axis=1), np.abs(to_go).max(axis=1))
             steps_left = size / push
             on_main[live] &= steps_left > 1.5
@@ -85,7 +90,7 @@ class Propulsion:
                 break
         return burnt
 
-    def _fire(self, live: Array, main: Array, shares: Array) -> tuple[Array, Array, Array]:
+    def _fire(self, live: Indices, main: Flags, shares: Array) -> tuple[Array, Array, Array]:
         """Return the mean force (N) over a step, the thrust that pays for it, and the impulse (N s) that comes late."""
         shortest, sources = self._table.fraction(layout.MIN_PULSE), self._sources
         valves = np.where((np.abs(shares) < shortest) | main[:, None], 0, np.abs(shares))
@@ -99,5 +104,6 @@ class Propulsion:
             directions[main, 0] = turned / np.linalg.norm(turned, axis=1, keepdims=True)
         step, lag = self._table.step, max(self._vehicle.valve_lag, 1e-9)
         late = lag * (np.exp((valves - 1) * step / lag) - math.exp(-step / lag)) / -math.expm1(-step / lag)
+        thrusts *= self._used[live, None] < self._vehicle.usable_propellant
         forces = thrusts * valves
         return np.vecmat(forces, directions), forces.sum(axis=1), np.vecmat(thrusts * late, directions)

@@ -67,13 +67,13 @@ class Navigation:
         first, self._step = self._step + 1, max(last, self._step)
         if first > last or not self._mission.has_target:
             return
-        times = np.arange(first, last + 1) * self._table.step
+        times = np.arange(first, last + 1, dtype=np.float64) * self._table.step
         knots = np.linspace(times[0], times[-1], int(np.ptp(times) / PIECE_TIME) + 2)
         states = np.transpose(
             [np.interp(times, knots, part) for part in self._mission.reference_states(knots).T]
         )
         began, ended, push = self._thrust
-        pushed = push * ((began < times) & (times <= ended))
+        pushed = np.where((began < times) & (times <= ended), push, 0.0)
         running = self._ladder.started
         ranges = np.linalg.norm(states[:, :3], axis=1)
         rows, starts = self._ladder.follow(ranges, *in_view(self._mission.scenario, states), pushed)

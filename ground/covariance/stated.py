@@ -68,7 +68,9 @@ def _considered(settings: Settings) -> Array:
     meter = settings.accelerometer
     sigmas = np.r_[np.zeros(6), *bias_sigmas(settings), np.repeat([meter.scale, meter.alignment], 3)]
     means = np.r_[np.zeros(len(sigmas)), 1, 1, 1]
-    return np.diag(np.r_[sigmas, settings.errors.drag, settings.errors.drag, 0] ** 2) + np.outer(means, means)
+    variances = np.r_[sigmas, settings.errors.drag, settings.errors.drag, 0] ** 2
+    moments: Array = np.diag(variances) + np.outer(means, means)
+    return moments
 
 
 def _unbroken(table: FloatTable, times: Array, rows: Indices) -> Iterator[Indices]:

@@ -96,7 +96,7 @@ class FloatTable:
         per_state = MICROMETRE_PER_SECOND / np.array(STATE_UNITS)
         per_second = MICROMETRE_PER_SECOND / self.step
         return EventLaw(
-            burn=event[layout.EVENT_BURN :][:3] * layout.BURN_UNIT * MICROMETRE_PER_SECOND,
+            burn=event[layout.EVENT_BURN :][:3].astype(np.float64) * layout.BURN_UNIT * MICROMETRE_PER_SECOND,
             correction=gains(layout.EVENT_CORRECTION, 18).reshape(3, 6) * per_state,
             arrival=gains(layout.EVENT_ARRIVAL, 18).reshape(3, 6) * per_state,
             shift_axis=event[layout.EVENT_SHIFT_AXIS :][:3] / ONE,

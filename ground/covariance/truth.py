@@ -12,6 +12,8 @@ from ground.tables import Mission
 from ground.tables.reference import FlownBurn, Moment
 
 _SLICES = 400
+_PROBES = 16
+_RANGE_CHECKS = 48
 
 
 class Truth:
@@ -38,10 +40,28 @@ class Truth:
             propagate(target, delays, self._body), propagate(chasers, delays, self._body), self._body
         )
 
-    def coast_to(self, moment: Moment) -> None:
-        """Coast, under drag, to a later moment."""
-        self._advance(self._now, moment.time - self._now.time)
+    def least_ranges(self, since: float) -> Array:
+        """Return each sample's least range (m) on the coast that began at the time `since` (s)."""
+        spans = np.linspace(min(since - self._now.time, 0), 0, _RANGE_CHECKS)
+        target, chaser = self._now.pair
+        chasers, transitions = propagate_transition(chaser, spans, self._body)
+        offsets = (chasers - propagate(target, spans, self._body))[:, :3, None]
+        positions = offsets + transitions[:, :3] @ (self._deviations[1] - self._deviations[0]).T
+        squares: Array = (positions**2).sum(axis=1).min(axis=0)
+        return np.sqrt(squares)
+
+    def coast_to(self, moment: Moment) -> Array:
+        """Coast to a later moment. Return what linearity neglected in the local deviation of a few samples."""
+        pair, span, probes = (
+            self._now.pair[:, None],
+            moment.time - self._now.time,
+            self._deviations[:, :_PROBES],
+        )
+        exact = propagate(pair + probes, span, self._body) - propagate(pair, span, self._body)
+        target, chaser = exact - probes @ self._advance(self._now, span).mT
         self._now = moment
+        neglected: Array = (chaser - target) @ local_map(moment.pair[0], self._body).T
+        return neglected
 
     def burn(self, planned: FlownBurn, moments: Array, delays: Array) -> None:
         """Pass from the start of a burn to its end, with thrust of these `moments` begun `delays` (s) late.
@@ -68,9 +88,10 @@ class Truth:
         )
         self._now = planned.end
 
-    def _advance(self, start: Moment, span: float) -> None:
+    def _advance(self, start: Moment, span: float) -> Array:
         transitions, drifts = coast(self._mission, start, span)
         self._deviations = self._deviations @ transitions.mT + self._drag * drifts[:, None]
+        return transitions
 
 
 def _delayed(moments: Array, delays: Array) -> Array:

@@ -9,6 +9,7 @@ from ground.errors import SoftdockError
 from hil.cli.calc import calc
 from hil.cli.campaign import CAMPAIGN_EXAMPLE, campaign
 from hil.cli.flash import FLASH_EXAMPLE, flash
+from hil.cli.covariance import COVARIANCE_EXAMPLE, covariance
 from hil.cli.fly import DEMO_EXAMPLE, FLY_EXAMPLE, REPLAY_EXAMPLE, demo, fly, replay
 from hil.cli.init import INIT_EXAMPLE, init
 from hil.cli.inspect import INSPECT_EXAMPLE, inspect
@@ -30,6 +31,7 @@ app.command(epilog=PLAN_EXAMPLE)(plan)
 app.command(epilog=TABLES_EXAMPLE)(tables)
 app.command(epilog=FLY_EXAMPLE)(fly)
 app.command(epilog=FLASH_EXAMPLE)(flash)
+app.command(epilog=COVARIANCE_EXAMPLE)(covariance)
 app.command(epilog=REPLAY_EXAMPLE)(replay)
 app.command(epilog=CAMPAIGN_EXAMPLE)(campaign)
 app.command(epilog=INSPECT_EXAMPLE)(inspect)

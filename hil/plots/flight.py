@@ -13,6 +13,7 @@ from flight import frame
 from flight import modes as mode_numbers
 from ground.tables.terminal import FINAL_TIME
 from ground.tables.words import STATE_UNITS
+from hil.records.header import logged_uncertainty
 from hil.records.log import ANSWERED, FlightLog
 from hil.telemetry import MODE_NAMES
 
@@ -33,7 +34,9 @@ class Track:
             answered = np.flatnonzero(log.records["flags"][rows] & ANSWERED)
             changes = np.flatnonzero(np.diff(log.commands(rows)[answered, frame.MODE]))
             kept.append(rows.start + answered[np.r_[changes, changes + 1]])
-        thinned = FlightLog(log.header, log.table, log.records[np.unique(np.concatenate(kept))], None)
+        self.log = thinned = FlightLog(
+            log.header, log.table, log.records[np.unique(np.concatenate(kept))], None
+        )
         records, commands = thinned.records, thinned.commands()
         seconds = records["step"] / log.header["rate"]
         self.time_unit, self.seconds_per_unit = ("h", 3600) if seconds[-1] > 6 * 3600 else ("min", 60)
@@ -127,13 +130,28 @@ def draw_braking(axes: Axes, track: Track) -> None:
 
 
 def navigation(track: Track) -> Figure:
-    """The size of the estimate's error."""
-    figure, panels = _figure(2)
-    for axes, part, label in zip(panels, (0, 3), ("position error (m)", "velocity error (m/s)"), strict=True):
-        size = np.linalg.norm(track.error[:, part : part + 3], axis=1)
-        axes.plot(track.time, size.clip(1e-5), color=_FLOWN, lw=0.8)
-        axes.set(ylabel=label, yscale="log" if np.isfinite(size).any() else "linear")
-        track.time_axis(axes)
+    """The size of the estimate's error on each axis, under the three sigma that the filter states."""
+    figure = Figure(figsize=(9.6, 4.8), layout="constrained")
+    panels = figure.subplots(2, 3, sharex=True, sharey="row")
+    sigmas = logged_uncertainty(track.log)
+    envelopes = np.where(np.isfinite(sigmas), 3 * sigmas, np.nan)
+    for axes, error, envelope in zip(panels.flat, track.error.T, envelopes.T, strict=True):
+        axes.plot(track.time, np.abs(error), color=_FLOWN, lw=0.6, label="error")
+        axes.plot(track.time, envelope, color=_LIMIT, lw=1.2, label="stated three sigma")
+        axes.grid(alpha=0.25)
+    for axes, stated, label in zip(
+        panels[:, 0], (envelopes[:, :3], envelopes[:, 3:]), ("position (m)", "velocity (m/s)"), strict=True
+    ):
+        axes.set_ylabel(label)
+        if (stated > 0).any():
+            axes.set_yscale("log")
+            axes.set_ylim(bottom=stated[stated > 0].min() / 30)
+    for top, bottom, name in zip(*panels, ("radial x", "along-track y", "out of plane z"), strict=True):
+        top.set_title(name, fontsize=10)
+        track.time_axis(bottom)
+    figure.legend(
+        *panels[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=2, frameon=False
+    )
     return figure
 
 

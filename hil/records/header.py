@@ -7,9 +7,19 @@ from typing import Any
 
 import numpy as np
 
+from flight import frame
+from ground.arrays import Array
+from ground.covariance.filter import FilterModel
+from ground.covariance.stated import filter_sigmas
+from ground.covariance.table import FloatTable
+from ground.orbits import Body
+from ground.scenario.settings import Settings
 from ground.tables import Mission
+from ground.tables.words import STATE_UNITS
 from hil.records.log import ANSWERED, LOG_VERSION, FlightLog
 from hil.result import CommandDigest
+
+_ERROR_MODEL = {"radar", "docking_sensor", "accelerometer", "errors", "environment", "vehicle"}
 
 
 def log_header(mission: Mission, seed: int, computer: str) -> dict[str, Any]:
@@ -32,9 +42,29 @@ def log_header(mission: Mission, seed: int, computer: str) -> dict[str, Any]:
         "keep_out": scenario.safety.keep_out,
         "steering": scenario.guidance.steering,
         "braking": scenario.guidance.braking,
+        "target": mission.start.pair[0].tolist(),
+        "error_model": scenario.model_dump(include=_ERROR_MODEL),
         "reference": mission.reference_states(times)[:, :3].round(2).tolist() if times.size else [],
         "braking_profile": np.c_[distances, mission.terminal.speed_at(distances)].round(4).tolist(),
     }
+
+
+def logged_uncertainty(log: FlightLog) -> Array:
+    """Return `ground.covariance.stated_uncertainty` for each record of a log; infinite where nothing is stated."""
+    header, answered = log.header, log.records["flags"] & ANSWERED != 0
+    settings = Settings.model_validate(header["error_model"])
+    model = FilterModel(FloatTable(log.table), settings, Body(**header["body"]), np.array(header["target"]))
+    commands = log.commands()[answered]
+    valid = log.records["sent"][answered, frame.WORDS_AT + 4 * frame.VALID]
+    sigmas = np.full((len(log.records), 6), np.inf)
+    sigmas[answered] = filter_sigmas(
+        model,
+        log.records["step"][answered] / header["rate"],
+        commands[:, frame.FILTER_ROW],
+        commands[:, frame.ESTIMATE : frame.ESTIMATE + 6] * STATE_UNITS,
+        valid,
+    )
+    return sigmas
 
 
 def describe_log(log: FlightLog) -> dict[str, Any]:
