@@ -23,7 +23,9 @@ def predict_dispersions(mission: Mission) -> Prediction:
     """
     transfer = _Transfer(mission)
     kinds = [event["kind"] for event in describe_table(mission.table)["events"]]
-    events = tuple(map(transfer.pass_event, mission.events, transfer.table.laws, kinds))
+    events = tuple(
+        transfer.pass_event(number, event, kinds[number]) for number, event in enumerate(mission.events)
+    )
     transfer.validity.warn(transfer.corrections, transfer.propulsion.gauge)
     return Prediction(
         events,
@@ -49,10 +51,12 @@ class _Transfer:
         self.fuel, self.midcourse_fuel, self.finished = np.zeros((3, SAMPLES))
         self.corrections = 0.0  # m/s, their mean sizes summed
 
-    def pass_event(self, event: Event, law: EventLaw, kind: str) -> EventPrediction:
+    def pass_event(self, number: int, event: Event, kind: str) -> EventPrediction:
+        law = self.table.laws[number]
         deviation = self._wait_for(event, law)
         source, knowledge = self._knowledge(event)
-        correction, delay = self._correct(event, law, None if knowledge is None else deviation + knowledge)
+        sought = self.truth.uplinked(number) if source == "tracking" else deviation
+        correction, delay = self._correct(event, law, None if knowledge is None else sought + knowledge)
         self.corrections += float(np.abs(correction).sum(axis=1).mean())
         fuel = self._burn(event, law.burn + correction, delay)
         return EventPrediction(
@@ -76,7 +80,8 @@ class _Transfer:
         deviation = self.truth.local()
         self.validity.note_coast(deviation, neglected, law.correction)
         if self.navigation.tracking:
-            self.validity.note_ranges(self.truth.least_ranges(since=max(free, event.wake)))
+            least = self.truth.least_ranges(since=max(free, event.wake))
+            self.validity.note_sighting(start.local(self.scenario.body), deviation, least)
         return deviation
 
     def _knowledge(self, event: Event) -> tuple[str | None, Array | None]:

@@ -1,4 +1,4 @@
-"""Watches for what the analysis leaves out: deviations too large to be linear, and the safety monitor."""
+"""Watches for what the analysis leaves out: deviations that are not small, and the safety monitor."""
 
 import warnings
 
@@ -23,7 +23,7 @@ class Validity:
         self._table = table
         self._widest = 0.0  # m, one sigma
         self._neglected_fuel = 0.0
-        self._bent = False
+        self._bent = self._misplaced = False
         self._intruded, self._saturated = np.zeros((2, SAMPLES), bool)
 
     def note_coast(self, deviation: Array, neglected: Array, correction: Array) -> None:
@@ -35,8 +35,10 @@ class Validity:
         if correction.any():
             self._saturated |= (np.abs(deviation) > LIMIT * np.array(STATE_UNITS)).any(axis=1)
 
-    def note_ranges(self, least: Array) -> None:
-        """Note each sample's least range (m) while the filter was watching."""
+    def note_sighting(self, planned: Array, deviation: Array, least: Array) -> None:
+        """Note that the filter is watching at a `planned` state, and each sample's `least` range (m) on the way."""
+        typical = np.sqrt(((planned + deviation)[:, :3] ** 2).sum(axis=1).mean())
+        self._misplaced |= bool(typical > (1 + _TOLERANCE) * np.linalg.norm(planned[:3]))
         self._intruded |= least < self._table.words[layout.TRANSFER_KEEP_OUT] * MILLIMETRE
 
     def warn(self, correction_fuel: float, masses: Array) -> None:
@@ -46,7 +48,12 @@ class Validity:
         if self._bent or costly or self._saturated.mean() > _RARE:
             doubts.append(
                 f"The chaser strays {self._widest / 1e3:.3g} km from the reference, which is too far for a linear "
-                "model and for the table's corrections. Flights will use more fuel than predicted."
+                "model. Trust a campaign rather than this prediction."
+            )
+        if self._misplaced:
+            doubts.append(
+                "The chaser strays by a large part of its range, so its sensors will not err as they do on the "
+                "reference. Corrections may cost more than predicted."
             )
         for flights, what in (
             (self._intruded, "enter the keep-out sphere and hold"),
