@@ -1,5 +1,6 @@
 """Flies batches on the workers of a dask.distributed scheduler, which replaces any that are lost."""
 
+import logging
 import time
 from collections.abc import Iterable, Iterator
 from concurrent.futures import CancelledError, Future
@@ -13,6 +14,12 @@ from hil.campaign.workers import Workers
 _CONNECT_SECONDS = 10
 _PATIENCE_SECONDS = 120  # with no worker at all
 _COUNT_EVERY_SECONDS = 2
+_CLIENT_LOG = logging.getLogger("distributed.client")
+
+
+def _no_traceback(record: logging.LogRecord) -> bool:
+    """dask logs each failed attempt to reconnect with its traceback; the campaign's own error says it all."""
+    return not record.exc_info
 
 
 class ClusterWorkers(Workers):
@@ -28,15 +35,18 @@ class ClusterWorkers(Workers):
             distributed.client.ClosedClientError,
         )
         self._killed = distributed.KilledWorker
-        if not address.strip():  # dask would start a cluster of its own
-            raise InputError("The scheduler's address is empty; it looks like tcp://HOST:8786.")
-        connect: Any = distributed.Client
+        library: Any = distributed
         try:
-            self._client = connect(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+            # Given nothing, dask would start a cluster of its own; given nonsense, it would hang at exit.
+            host, port = library.comm.get_address_host_port(address)
+            if not host or not 0 < port < 2**16:
+                raise ValueError("it needs a host and a port")
+            self._client = library.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
             raise InputError(
-                f"Cannot reach a dask scheduler at {address} ({error}). An address looks like tcp://HOST:8786."
+                f"Cannot reach a dask scheduler at {address!r} ({error}). An address looks like tcp://HOST:8786."
             ) from None
+        _CLIENT_LOG.addFilter(_no_traceback)
         self._executor = self._client.get_executor(pure=False)
         self._threads = 0
         self._counted = -float("inf")
@@ -65,6 +75,7 @@ class ClusterWorkers(Workers):
 
     def close(self) -> None:
         self._client.close()
+        _CLIENT_LOG.removeFilter(_no_traceback)
 
     def _room(self, flying: int) -> int:
         return max(3 * self.count() - flying, 0)

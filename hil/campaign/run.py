@@ -25,6 +25,7 @@ from hil.campaign.workers import LocalWorkers, Workers, usable_cores
 from hil.compiled.cache import compiled_flight_code
 
 _BATCH_STEPS = {True: 400_000, False: 10_000}  # about half a second, compiled and interpreted
+_STRIDE = 5  # s of sleep that cost the plant about as much as a step
 _LAST_SEED = 2**63 - 1
 _MOST_WORKERS = 1024
 _MOST_FAULTS = 16  # that a scenario, and so the command that repeats a run, can hold
@@ -113,9 +114,7 @@ def fly_campaign(
         )  # this also compiles the flight code, before the workers want it
         missing = seeds.start + np.flatnonzero(records["steps"] == 0)
         began, steps = time.perf_counter(), 0
-        for flown in workers.fly(
-            _batches(mission, missing, random_faults, int(error_free["steps"][0]), workers)
-        ):
+        for flown in workers.fly(_batches(mission, missing, random_faults, error_free, workers)):
             if store is not None:
                 store.add(flown)
             steps += int(flown["steps"].sum())
@@ -135,9 +134,10 @@ def fly_campaign(
 
 
 def _batches(
-    mission: Mission, seeds: Records, random_faults: float, steps: int, workers: Workers
+    mission: Mission, seeds: Records, random_faults: float, typical: Records, workers: Workers
 ) -> Iterator[Batch]:
     compiled = compiled_flight_code() is not None
+    steps = int(typical["steps"][0] + typical["duration"][0] / _STRIDE)
     size = max(min(_BATCH_STEPS[compiled] // steps, math.ceil(len(seeds) / workers.count())), 1)
     for start in range(0, len(seeds), size):
         yield Batch(mission, seeds[start : start + size].tolist(), random_faults, compiled, code_hash())

@@ -132,7 +132,11 @@ def _print_sweep(cases: "list[SweepCase]", as_json: bool) -> None:
     if as_json:
         print_json({"cases": [case.to_json() for case in cases]})
         return
-    print_table(*summary.sweep_rows(cases))
+    headings, rows = summary.sweep_rows(cases)
+    widths = [max(map(len, column)) for column in zip(headings, *rows, strict=True)]
+    for row in (headings, *rows):  # print_table would cut the names short to fit the terminal
+        print("  ".join(map(str.ljust, row, widths)).rstrip())
+    print(summary.SWEEP_KEY)
     for line in summary.refusal_lines(cases):
         print(line)
 

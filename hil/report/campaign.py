@@ -80,6 +80,7 @@ def write_sweep_report(path: Path, scenario: Scenario, cases: Sequence[SweepCase
         ),
         page.section(f"By {' and '.join(cases[0].settings)}", f"{_seeds(results[0])} {key}"),
         page.picture(chart, "The cases side by side"),
+        page.section("In figures", summary.SWEEP_KEY),
         page.table(*summary.sweep_rows(cases)),
         *(page.verdict(line, good=False) for line in summary.refusal_lines(cases)),
         page.section("Each case's own report"),

@@ -4,12 +4,20 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
+from flight.modes import ACQUIRE
 from hil.campaign.result import CampaignResult
 from hil.campaign.statistics import CONFIDENCE
 from hil.campaign.sweep import SweepCase, case_name
 from hil.report.summary import clock
 
 Rows = tuple[Sequence[str], list[Sequence[str]]]  # headings, then cells
+
+SWEEP_KEY = (
+    "Fuel (m/s) is the median, then the 99th percentile, then the median after the transfer. "
+    "Time is the median, and the offset at contact (m) the 99th percentile."
+)
 
 _SHOWN = {"min": "Least", "p1": "1 %", "p50": "Median", "p90": "90 %", "p99": "99 %", "max": "Most"}
 _DRIVEN = {"dv_used": "Fuel", "arrival_miss": "Arrival miss", "lateral_offset": "Contact offset"}
@@ -109,15 +117,16 @@ def worst_lines(result: CampaignResult) -> list[str]:
 
 def sweep_rows(cases: Sequence[SweepCase]) -> Rows:
     """Return a row for each case that was flown."""
-    return ("Case", "As meant", "Collided", "Fuel, median", "Fuel, 99 %", "Time", "Offset, 99 %"), [
+    return ("Case", "Intended", "Collided", "Fuel", "99 %", "Approach", "Time", "Offset"), [
         (
             case_name(case.settings),
             f"{result.runs - result.unintended:,}/{result.runs:,}",
             f"{result.outcomes['collision']:,}",
-            f"{result.dv_used['p50']:.2f} m/s",
-            f"{result.dv_used['p99']:.2f} m/s",
+            f"{result.dv_used['p50']:.2f}",
+            f"{result.dv_used['p99']:.2f}",
+            f"{np.median(result.records['dv_by_mode'][:, ACQUIRE:].sum(axis=1)):.2f}",
             clock(result.duration["p50"]),
-            f"{result.contact['lateral_offset']['p99']:.3f} m" if result.contact else "",
+            f"{result.contact['lateral_offset']['p99']:.3f}" if result.contact else "",
         )
         for case in cases
         if (result := case.result) is not None

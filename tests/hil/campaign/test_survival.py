@@ -113,3 +113,10 @@ def test_a_scheduler_that_is_not_there_is_reported(near, monkeypatch):
         reserved.bind(("127.0.0.1", 0))
         with pytest.raises(InputError, match="Cannot reach a dask scheduler"):
             run_campaign(near, 5, scheduler=f"tcp://127.0.0.1:{reserved.getsockname()[1]}")
+
+
+@pytest.mark.parametrize("address", ["", "127.0.0.1", "foo://127.0.0.1:x"])
+def test_a_malformed_address_is_refused(near, address):
+    pytest.importorskip("distributed")
+    with pytest.raises(InputError, match="An address looks like"):
+        run_campaign(near, 5, scheduler=address)
