@@ -1,6 +1,6 @@
 """Step time by mode, and heap, on a Raspberry Pi Pico emulated by rp2040py.
 
-    SOFTDOCK_PICO_FIRMWARE=FILE.uf2 python benchmarks/pico.py [--on PORT]
+    SOFTDOCK_PICO_FIRMWARE=FILE.uf2 python benchmarks/pico.py [--largest] [--on PORT]
 
 The emulator is some fifty times slower than the chip, so whole missions are out of reach. They are flown on CPython
 instead, counting the calls each step makes. For each mode, the steps that make the most and the median step are then
@@ -13,26 +13,28 @@ import argparse
 import inspect
 import io
 import sys
+import time
 import zlib
 from array import array
 from collections import defaultdict
-from collections.abc import Iterator
-from contextlib import closing, nullcontext
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, closing, contextmanager, nullcontext
 from dataclasses import dataclass
 from typing import Any
 
-from flight import frame
+from flight import frame, layout
 from flight.endpoint import Endpoint
-from flight.layout import TABLE_HEADER_BYTES, TABLE_MAX_WORDS
+from flight.table import Table
 from ground.errors import SoftdockError
 from ground.examples import example_text
 from ground.scenario import parse_scenario
 from ground.tables import Mission, build_mission
+from ground.tables.file import pack_table
 from hil.bench import Bench
 from hil.boards import flash
-from hil.boards.emulator import emulated_pico
+from hil.boards.emulator import EmulatedPico, emulated_pico
 from hil.boards.repl import Repl
-from hil.cli.output import complain, print_table
+from hil.cli.output import print_table
 from hil.links.connection import Connection
 from hil.links.frames import packed, words_of
 from hil.links.in_process import InProcessLink
@@ -50,6 +52,8 @@ at_range = "10 m"
 """
 _SCENARIOS = example_text("demo") + _DIVERSIONS, example_text("factoring-geometry")
 _HEAVIEST = 2
+
+Pace = Callable[[], AbstractContextManager[None]]  # sets the pace of the USB host while a step is timed
 
 _ON_BOARD = """
 import deflate, io, micropython
@@ -146,61 +150,93 @@ def _measured(table: bytes, frames: list[bytes]) -> Iterator[tuple[int, Sample]]
         )
 
 
-def step_times(repl: Repl, table: bytes, chosen: list[Sample]) -> Iterator[float]:
-    """Replay the samples on a flashed board, and yield the ms each took."""
+def step_times(repl: Repl, table: bytes, chosen: list[Sample], paces: list[Pace]) -> list[list[float]]:
+    """Replay the samples on a flashed board, once after each of `paces`, and return the ms each took."""
     repl.reset()
     repl.write("bench.tbl", zlib.compress(table, 9, 10))
     repl.write("bench.bin", zlib.compress(b"".join(sample.state for sample in chosen), 9, 10))
     repl.run(inspect.getsource(variables) + _ON_BOARD.format(worst=frame.STATUS_WORST_STEP))
-    with repl.running(f"replay({len(chosen)})"):
-        for sample in chosen:
-            repl.port.read(1)
-            repl.port.write(sample.sensors)
-            commands = words_of(repl.port.read(frame.FRAME_BYTES))
-            repl.port.write(packed(frame.STOP))
-            status = words_of(repl.port.read(frame.FRAME_BYTES))
-            if commands[: frame.STEP_TIME] != words_of(sample.commands)[: frame.STEP_TIME]:
-                raise SoftdockError(
-                    f"The board's answer differs from CPython's in {MODE_NAMES[sample.mode]}."
-                )
-            if not status[frame.STATUS_HEAP_LOCKED]:
-                raise SoftdockError("The board's heap was not locked.")
-            yield status[frame.STATUS_WORST_STEP] / 1e3
+    times = []
+    for pace in paces:
+        with repl.running(f"replay({len(chosen)})"):
+            times.append([_step_time(repl, sample, pace) for sample in chosen])
     repl.run("erase('bench.tbl')\nerase('bench.bin')")
+    return times
+
+
+def _step_time(repl: Repl, sample: Sample, pace: Pace) -> float:
+    repl.port.read(1)
+    with pace():
+        repl.port.write(sample.sensors)
+        commands = words_of(repl.port.read(frame.FRAME_BYTES))
+        repl.port.write(packed(frame.STOP))
+        status = words_of(repl.port.read(frame.FRAME_BYTES))
+    if commands[: frame.STEP_TIME] != words_of(sample.commands)[: frame.STEP_TIME]:
+        raise SoftdockError(f"The board's answer differs from CPython's in {MODE_NAMES[sample.mode]}.")
+    if not status[frame.STATUS_HEAP_LOCKED] or status[frame.STATUS_ALLOCATED]:
+        raise SoftdockError("The board's heap was not locked.")
+    return status[frame.STATUS_WORST_STEP] / 1e3
+
+
+def measure(port: str, flashed: bytes, paces: list[Pace], replays: list[tuple[bytes, list[Sample]]]) -> None:
+    """Flash a table, which decides how much machine code fits, and print the heap and the times with that code."""
+    board = flash(flashed, on=port)
+    rows: dict[int, list[float]] = defaultdict(lambda: [0.0] * (2 * len(paces)))
+    with closing(Repl(*resolve_port(port))) as repl:
+        for table, chosen in replays:
+            for column, times in enumerate(step_times(repl, table, chosen, paces)):
+                for sample, took in zip(chosen, times, strict=True):
+                    row = rows[sample.mode]
+                    row[2 * column] = took if sample.typical else row[2 * column]
+                    row[2 * column + 1] = max(row[2 * column + 1], took)
+    assert board.heap_used is not None
+    print(f"{'EMULATED ' if len(paces) > 1 else ''}{board.board}, {board.firmware}, {board.code}")
+    print(
+        f"With a table of {len(flashed) / 1024:.1f} KiB, {board.heap_used / 1024:.1f} KiB of heap are in use."
+    )
+    print_table(
+        ("Mode", "Median, ms", "Worst, ms", "Median, calm USB", "Worst, calm USB")[: 1 + 2 * len(paces)],
+        [(MODE_NAMES[mode], *(f"{took:.1f}" for took in rows[mode])) for mode in sorted(rows)],
+    )
+
+
+def largest(table: bytes) -> bytes:
+    """Return a table padded to the limit, by repeating its last event."""
+    loaded = Table(io.BytesIO(table))
+    words, end = list(loaded.words), loaded.segments
+    more = (layout.TABLE_MAX_WORDS - len(words)) // layout.EVENT_WORDS
+    words[end:end] = words[end - layout.EVENT_WORDS : end] * more
+    words[layout.EVENT_COUNT] += more
+    return pack_table(words)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--on", metavar="PORT", help="a real board in place of the emulator")
-    port = parser.parse_args().on
-    missions = [build_mission(parse_scenario(text)) for text in _SCENARIOS]
-    wanted, chosen = set(MODE_NAMES), []
-    for mission in missions:
-        chosen.append(samples(mission, wanted))
-        wanted -= {sample.mode for sample in chosen[-1]}
-
-    typical: dict[int, float] = {}
-    worst: dict[int, float] = defaultdict(float)
-    with nullcontext(port) if port else emulated_pico() as on:
-        complain("flashing ...")
-        board = flash(missions[0], on=on)
-        complain("replaying ...")
-        with closing(Repl(*resolve_port(on))) as repl:
-            for mission, steps in zip(missions, chosen, strict=True):
-                for sample, took in zip(steps, list(step_times(repl, mission.table, steps)), strict=True):
-                    worst[sample.mode] = max(worst[sample.mode], took)
-                    if sample.typical:
-                        typical[sample.mode] = took
-
-    print(f"{'Real' if port else 'EMULATED'} {board.board}, {board.firmware}, {board.code}")
-    rows = [(MODE_NAMES[mode], f"{typical[mode]:.1f}", f"{worst[mode]:.1f}") for mode in sorted(worst)]
-    print_table(("Mode", "Median step, ms", "Worst step, ms"), rows)
-    assert board.heap_used is not None
-    table = len(missions[0].table) - TABLE_HEADER_BYTES
-    print(f"Heap in use: {board.heap_used / 1024:.1f} KiB with the demo's {table / 1024:.1f} KiB table,")
-    print(
-        f"so {(board.heap_used - table + 4 * TABLE_MAX_WORDS) / 1024:.1f} KiB with the largest table allowed."
+    parser.add_argument(
+        "--largest", action="store_true", help="with the largest table, and so the least machine code"
     )
+    options = parser.parse_args()
+    with nullcontext() if options.on else emulated_pico() as pico:
+        paces: list[Pace] = [nullcontext]
+        if pico is not None:
+            pico.calm_usb(True)  # except while a step is timed, since everything else then goes twice as fast
+            paces.insert(0, lambda: _as_shipped(pico))
+        wanted, replays = set(MODE_NAMES), []
+        for text in _SCENARIOS:
+            mission = build_mission(parse_scenario(text))
+            replays.append((mission.table, samples(mission, wanted)))
+            wanted -= {sample.mode for sample in replays[-1][1]}
+        table = largest(replays[0][0]) if options.largest else replays[0][0]
+        measure(options.on if pico is None else pico.port, table, paces, replays)
+
+
+@contextmanager
+def _as_shipped(pico: EmulatedPico) -> Iterator[None]:
+    pico.calm_usb(False)
+    time.sleep(0.5)  # for the signal to be taken
+    yield
+    pico.calm_usb(True)
 
 
 if __name__ == "__main__":

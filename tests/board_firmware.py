@@ -44,7 +44,7 @@ class Time:
 
 
 class Machine:
-    feeds = 0
+    feeds = pulses = 0
 
     class WDT:
         def __init__(self, timeout):
@@ -61,12 +61,27 @@ class Machine:
         def __init__(self, number, *_, value=1):
             if number > 29:
                 raise ValueError("invalid pin")
-            self.level = value
+            self.number, self.level = number, value
 
         def value(self, level=None):
             if level is not None:
                 self.level = level
+                Machine.pulses += level == 1 and self.number < 12
             return self.level
+
+    class ADC:
+        def __init__(self, pin):
+            self.counts = 12000 if pin.number == 26 else 32768
+
+        def read_u16(self):
+            return self.counts
+
+    class I2C:
+        def __init__(self, number, **_):
+            pass
+
+        def readfrom_mem_into(self, address, register, buffer):
+            pass
 
     class UART:
         def __init__(self, number, **_):
@@ -87,7 +102,7 @@ class Machine:
             return 0
 
     def reset(self):
-        note("reset after %d feeds" % Machine.feeds)  # noqa: UP031
+        note("reset after %d feeds and %d pulses" % (Machine.feeds, Machine.pulses))  # noqa: UP031
         raise Reset
 
 

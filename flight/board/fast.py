@@ -26,11 +26,20 @@ from flight.frame import (
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from flight.board.ports import Console
     from flight.board.viper import ptr8, ptr32
 
 _SIGN = const(1 << 28)
 _SPAN = const((1 << 29) - 1)
+
+# These are compiled to machine code as they stand, which is somewhat faster but takes four times the heap.
+# So they are taken in this order, the most work for their size first, for as long as the table leaves room.
+NATIVE = """
+    read_waiting Midcourse._multiply_into Motion.move Thrusters.fire Filter._gate Accelerometer._learn_bias
+    Motion.advance Accelerometer.read Computer._write Propulsion.check Filter._blend Filter._compare
+    Motion._find_pull Thrusters.close Transfer._find_deviation Motion.rewind_into Steering.steer_into
+    Midcourse._add_shift Burn.begin Steering.look Thrusters.match Midcourse._cheapest_shift Homing.step
+    Approach._want_point Filter.correct
+"""
 
 
 @micropython.viper
@@ -201,18 +210,3 @@ def copy_into(target: ptr8, start: int, source: ptr8, count: int) -> None:
     while index < count:
         target[start + index] = source[index]
         index += 1
-
-
-@micropython.native
-def read_waiting(console: "Console", chunk: bytearray, most: int) -> int:
-    poll = console.poll
-    read_into = console.read_into
-    byte = console.byte
-    for count in range(1, most):
-        for _ in poll(0):
-            if read_into(byte):
-                chunk[count] = byte[0]
-                break
-        else:
-            return count
-    return most

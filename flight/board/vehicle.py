@@ -21,45 +21,35 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
+_IN_FLIGHT = "in-flight"
+_STANDING_DOWN = "standing-down"  # the next boot is only the reset that stops the watchdog, and must not fly
 
-def fly(endpoint: Endpoint, sense: "Callable[[array[int]], bool]", valves: Valves, marker: str) -> None:
+
+def fly(endpoint: Endpoint, sense: "Callable[[array[int]], bool]", valves: Valves, folder: str) -> None:
     """Step until `sense` returns False, Ctrl-C is pressed or something raises; then shut every valve.
 
-    The file `marker` exists during the flight. If it is there already, the last flight was cut off, and this one
+    A file in `folder` marks a flight under way. If it is there already, the last flight was cut off, and this one
     comes up as after a reset: it repeats no burn, and holds until ordered to resume.
     """
+    if _remove(folder + _STANDING_DOWN):
+        return
     if endpoint.table is None or endpoint.computer is None:
         raise ValueError("the mission table is missing or damaged")
     flight = Flight(endpoint.computer, sense, valves)
-    if not _claim(marker):
+    if not _create(folder + _IN_FLIGHT):
         flight.recover(endpoint.table)
     watchdog = Watchdog()
-    watchdog.start()
-    gc.collect()
-    used = gc.mem_alloc()
     try:
-        try:
-            micropython.heap_lock()
-            while flight.step():
-                watchdog.feed()
-        except KeyboardInterrupt:
-            pass
-        finally:
-            micropython.heap_unlock()
-            valves.shut()
-        print(
-            "steps",
-            flight.steps,
-            "overruns",
-            flight.overruns,
-            "worst step us",
-            flight.worst,
-            "heap bytes",
-            used,
-        )
-        _release(marker)
+        watchdog.start()
+        flight.run(watchdog)
+        _remove(folder + _IN_FLIGHT)
+    except Exception as error:
+        print("flight stopped:", repr(error))  # now, since stopping the watchdog may reset the board
+        raise
     finally:
+        _create(folder + _STANDING_DOWN)
         watchdog.stop()
+        _remove(folder + _STANDING_DOWN)
 
 
 class Flight:
@@ -87,6 +77,21 @@ class Flight:
                 table.words[table.events + (table.words[EVENT_COUNT] - 1) * EVENT_WORDS + EVENT_STEP] + 1
             )
 
+    def run(self, watchdog: Watchdog) -> None:
+        """Fly to the end with the heap locked, and print how it went."""
+        gc.collect()
+        used = gc.mem_alloc()
+        try:
+            micropython.heap_lock()
+            while self.step():
+                watchdog.feed()
+        except KeyboardInterrupt:
+            pass
+        finally:
+            micropython.heap_unlock()
+            self.valves.shut()
+        print("steps", self.steps, "overruns", self.overruns, "worst step us", self.worst, "heap bytes", used)
+
     def step(self) -> bool:
         """Wait for the next step and fly it. Return whether the flight goes on."""
         sensors = self.sensors
@@ -113,21 +118,22 @@ class Flight:
         return True
 
 
-def _claim(marker: str) -> bool:
-    """Make the file. Return False if it was there, or cannot be made, since a reset would then go unnoticed."""
+def _create(path: str) -> bool:
+    """Make an empty file. Return False if it was there, or cannot be made, since a reset would then go unnoticed."""
     try:
-        os.stat(marker)
+        os.stat(path)
     except OSError:
         try:
-            open(marker, "wb").close()
+            open(path, "wb").close()
         except OSError:
             return False
         return True
     return False
 
 
-def _release(marker: str) -> None:
+def _remove(path: str) -> bool:
     try:
-        os.remove(marker)
+        os.remove(path)
     except OSError:
-        return
+        return False
+    return True

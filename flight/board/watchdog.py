@@ -7,6 +7,8 @@ import machine
 from flight.compat import const
 
 _TIMEOUT_MS = const(2000)
+_ENABLE = const(1 << 30)  # in the first register of an RP2's watchdog
+_CLEAR = const(0x3000)  # an RP2 register's alias here clears the bits written to it
 
 
 class Watchdog:
@@ -33,9 +35,10 @@ class Watchdog:
         if self.timer is None:
             return
         self.timer = None
-        if "RP2040" in getattr(sys.implementation, "_machine", ""):
-            machine.mem32[0x4005B000] = (
-                1 << 30
-            )  # datasheet 4.7.6: ENABLE in CTRL, through the alias that clears
+        chip = getattr(sys.implementation, "_machine", "")
+        if "RP2040" in chip:
+            machine.mem32[0x40058000 + _CLEAR] = _ENABLE
+        elif "RP2350" in chip:
+            machine.mem32[0x400D8000 + _CLEAR] = _ENABLE
         else:
             machine.reset()

@@ -8,7 +8,9 @@ from ground.files.atomic import write_file
 from ground.scenario import Scenario
 from ground.tables import Mission
 from hil.boards.image import HOME, MAIN, STARTER, Image
-from hil.links.flight_code import ARCHITECTURES, SOURCE, CodeForm, joined
+from hil.links.constants import folded_modules
+from hil.links.flight_code import ARCHITECTURES, FLIGHT_SOURCE, SOURCE, CodeForm, joined
+from hil.links.linking import native_candidates, with_native
 
 _README = """softdock mission bundle, format 1. Table checksum {checksum}.
 
@@ -59,6 +61,8 @@ def write_bundle(
     frozen = joined(programs, fast=architecture is not None) | {
         HOME: _FROZEN_STARTER.format(table=image.table)
     }
+    if architecture is not None:  # in firmware, machine code takes no heap
+        frozen["flight"] = with_native(frozen["flight"], native_candidates(folded_modules(FLIGHT_SOURCE)))
     files: dict[str, bytes | str] = {
         **{f"copy/{HOME}/1/{name}": content for name, content in image.files(form).items()},
         f"copy/{HOME}/__init__.py": STARTER,

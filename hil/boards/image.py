@@ -70,7 +70,7 @@ from flight.loop import {imports}
 
 
 def start(folder=""):
-    fly({endpoint}, vehicle.sense, vehicle.valves, folder + "in-flight")
+    fly({endpoint}, vehicle.sense, vehicle.valves, folder)
 """
 
 
@@ -111,7 +111,7 @@ class Image:
 
     def files(self, form: CodeForm) -> dict[str, bytes]:
         """Return the content of a mission's folder."""
-        return build(self.programs(), form) | {"mission.tbl": self.table}
+        return build(self.programs(), form, table_size=len(self.table)) | {"mission.tbl": self.table}
 
 
 def _uart_arguments(text: str) -> str:

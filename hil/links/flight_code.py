@@ -2,15 +2,17 @@
 
 import subprocess
 import tempfile
+from bisect import bisect
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 import flight
 from ground.errors import SoftdockError
 from hil.links.constants import folded_modules, folded_program
-from hil.links.linking import imported_by, linked_module, relinked
+from hil.links.linking import imported_by, linked_module, native_candidates, relinked, with_native
 
 FLIGHT_SOURCE = Path(flight.__file__).parent
 
@@ -20,6 +22,9 @@ ARCHITECTURES = (
     *("xtensa", "xtensawin", "rv32imc"),
 )
 _VERSION, _SUBVERSION = 6, 3  # of the .mpy files that the installed mpy-cross writes
+_ROOM = (
+    45 * 1024
+)  # bytes of flight.mpy and table: on a Pico, loading and running them takes about 17 KiB more
 
 
 @dataclass(frozen=True)
@@ -49,11 +54,29 @@ def forms_for(mpy: int) -> list[CodeForm]:
     return [CodeForm(True, ARCHITECTURES[architecture - 1], mpy >> 8 & 3), BYTECODE, SOURCE]
 
 
-def build(programs: Mapping[str, str], form: CodeForm, *, source: Path = FLIGHT_SOURCE) -> dict[str, bytes]:
-    """Return the files, by name, of some modules and of the flight code they use."""
+def build(
+    programs: Mapping[str, str], form: CodeForm, *, table_size: int = 0, source: Path = FLIGHT_SOURCE
+) -> dict[str, bytes]:
+    """Return the files, by name, of some modules and of the flight code they use.
+
+    Machine code gets what room a table of `table_size` bytes leaves in 64 KiB of heap.
+    """
     if form.compiled:
         texts = joined(programs, fast=form.architecture is not None, source=source)
-        return {f"{name}.mpy": _compiled(text, f"{name}.py", form) for name, text in texts.items()}
+        linked = texts.pop("flight")
+        candidates = native_candidates(folded_modules(source)) if form.architecture else []
+
+        @cache
+        def compiled(count: int) -> bytes:
+            return _compiled(
+                with_native(linked, candidates[:count]), "flight.py", form, "-O3"
+            )  # no line numbers
+
+        fitting = bisect(
+            range(1, len(candidates) + 1), _ROOM - table_size, key=lambda count: len(compiled(count))
+        )
+        files = {f"{name}.mpy": _compiled(text, f"{name}.py", form) for name, text in texts.items()}
+        return {"flight.mpy": compiled(fitting)} | files
     modules = folded_modules(source)
     texts = {name: folded_program(text, source) for name, text in programs.items()}
     used = imported_by(modules, "\n".join(texts.values()))
@@ -85,7 +108,7 @@ def stage_flight_code(folder: Path, *, source: Path = FLIGHT_SOURCE, compiled: b
         write_files(folder, {name: _compiled(text, path.name, BYTECODE) if compiled else text.encode()})
 
 
-def _compiled(text: str, name: str, form: CodeForm) -> bytes:
+def _compiled(text: str, name: str, form: CodeForm, *options: str) -> bytes:
     import mpy_cross
 
     mpy_cross.fix_perms()
@@ -95,7 +118,7 @@ def _compiled(text: str, name: str, form: CodeForm) -> bytes:
         compiler = compiler.parent / "archive" / release / compiler.name
         with suppress(OSError):  # the package ships its older compilers without this
             compiler.chmod(compiler.stat().st_mode | 0o100)
-    options = [f"-march={form.architecture}"] if form.architecture else []
+    options += (f"-march={form.architecture}",) if form.architecture else ()
     with tempfile.TemporaryDirectory(prefix="softdock-") as folder:
         module = Path(folder) / "module.py"
         module.write_text(text, "utf-8")

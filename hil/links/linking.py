@@ -5,7 +5,8 @@ the place of the plain functions.
 """
 
 import ast
-from collections.abc import Iterator, Mapping
+import re
+from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 
 from ground.errors import SoftdockError
@@ -42,6 +43,26 @@ def linked_module(modules: Mapping[Path, str], program: str, *, fast: bool) -> s
     roots = {each.name for node in wanted for each in node.names}
     kept = _reachable([_without_annotations(node) for node in statements], roots)
     return "\n".join([_PRELUDE, *dict.fromkeys(map(ast.unparse, kept)), ""])
+
+
+def native_candidates(modules: Mapping[Path, str]) -> list[str]:
+    """Return the functions most worth compiling to machine code as they stand, best first."""
+    (listed,) = (node for node in ast.parse(modules[FAST_MODULE]).body if _defines(node) == ["NATIVE"])
+    assert isinstance(listed, ast.Assign)
+    return str(ast.literal_eval(listed.value)).split()
+
+
+def with_native(linked: str, names: Collection[str]) -> str:
+    """Return a joined module with those functions and methods marked for MicroPython's native emitter."""
+    lines, owner = [], ""
+    for line in linked.split("\n"):
+        if heading := re.match(r"( *)(class|def) (\w+)", line):
+            indent, name = heading[1], heading[3]
+            owner = owner if indent else name
+            if (f"{owner}.{name}" if indent else name) in names:
+                lines.append(f"{indent}@micropython.native")
+        lines.append(line)
+    return "\n".join(lines)
 
 
 def imported_by(modules: Mapping[Path, str], program: str) -> list[Path]:

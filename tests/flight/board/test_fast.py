@@ -6,7 +6,10 @@ from pathlib import Path
 
 import pytest
 
-from hil.links.flight_code import FLIGHT_SOURCE, build, forms_for, write_files
+from hil.boards.image import Image
+from hil.links.constants import folded_modules
+from hil.links.flight_code import FLIGHT_SOURCE, build, forms_for, joined, write_files
+from hil.links.linking import native_candidates, with_native
 from tests.flight.board import twins_driver
 from tests.virtual_board import MICROPYTHON, needs_unix_port
 
@@ -14,7 +17,13 @@ from tests.virtual_board import MICROPYTHON, needs_unix_port
 def test_the_driver_calls_every_twin():
     tree = ast.parse((FLIGHT_SOURCE / "board/fast.py").read_text())
     twins = {node.name for node in tree.body if isinstance(node, ast.FunctionDef)}
-    assert twins - set(twins_driver.results(1)) == {"read_waiting"}  # which every flight on a port exercises
+    assert twins == set(twins_driver.results(1))
+
+
+def test_every_function_listed_for_the_native_emitter_exists():
+    names = native_candidates(folded_modules(FLIGHT_SOURCE))
+    linked = joined(Image(b"", None, None).programs(), fast=True)["flight"]
+    assert with_native(linked, names).count("@micropython.native") == len(names) > 10
 
 
 @needs_unix_port

@@ -51,8 +51,8 @@ class Rig:
         self.steps += 1
         return pico.example.sense(words)
 
-    def fly(self, marker, sense=None):
-        self.pico.vehicle.fly(self.endpoint, sense or self.sense, self.pico.example.valves, str(marker))
+    def fly(self, folder, sense=None):
+        self.pico.vehicle.fly(self.endpoint, sense or self.sense, self.pico.example.valves, f"{folder}/")
 
 
 def all_shut(pico):
@@ -62,8 +62,8 @@ def all_shut(pico):
 @pytest.mark.parametrize("fault", ["", '[[fault]]\nkind = "thruster-off"\n'])
 def test_the_example_docks(pico, tmp_path, capsys, fault):
     rig = Rig(pico, approach(fault, distance=10))
-    rig.fly(tmp_path / "marker")
-    assert rig.plant.outcome(0) == "docked" and all_shut(pico) and not (tmp_path / "marker").exists()
+    rig.fly(tmp_path)
+    assert rig.plant.outcome(0) == "docked" and all_shut(pico) and not list(tmp_path.iterdir())
     assert rig.plant.runs[0].open_string == (frame.STRING_B if fault else frame.STRING_A)
     assert " overruns 0 worst step us 6000 " in capsys.readouterr().out
     assert (
@@ -74,7 +74,7 @@ def test_the_example_docks(pico, tmp_path, capsys, fault):
 def test_after_a_crash_the_valves_are_shut_and_the_next_flight_holds_until_resumed(pico, tmp_path):
     rig = Rig(pico, approach(distance=10))
     with pytest.raises(ZeroDivisionError):
-        rig.fly(tmp_path / "marker", lambda words: rig.sense(words) and 1 / (40 - rig.steps))
+        rig.fly(tmp_path, lambda words: rig.sense(words) and 1 / (40 - rig.steps))
     assert all_shut(pico)
 
     rig.endpoint.restart()
@@ -86,7 +86,7 @@ def test_after_a_crash_the_valves_are_shut_and_the_next_flight_holds_until_resum
         pico.levels[14] = rig.steps != 600
         return rig.sense(words)
 
-    rig.fly(tmp_path / "marker", sense)
+    rig.fly(tmp_path, sense)
     assert rig.plant.outcome(0) == "docked" and rig.steps > 600
 
 
@@ -100,12 +100,12 @@ def test_after_a_reset_no_burn_is_repeated(pico, tmp_path):
             Endpoint(io.BytesIO(demo_mission().table)),
             lambda _: next(steps),
             valves,
-            str(tmp_path / "marker"),
+            f"{tmp_path}/",
         )
         return sum(pico.open_for.values())
 
     assert pulses() > 0
-    (tmp_path / "marker").touch()
+    (tmp_path / "in-flight").touch()
     assert pulses() == 0
 
 
@@ -117,7 +117,7 @@ def test_a_late_step_is_counted_and_not_obeyed(pico, tmp_path, capsys):
         pico.sleep_us(450_000 if len(seen) == 2 else 0)
         return len(seen) < 4
 
-    Rig(pico, approach()).fly(tmp_path / "marker", sense)
+    Rig(pico, approach()).fly(tmp_path, sense)
     assert seen == [(0, -1), (1, 0), (4, 0), (5, 4)] and " overruns 1 " in capsys.readouterr().out
 
 

@@ -4,16 +4,16 @@ from contextlib import closing
 from functools import cache
 
 import pytest
+import serial
 
 from flight import frame
 from ground.errors import InputError, SoftdockError, SoftdockWarning
 from hil.bench import fly
 from hil.boards import flash, flashing
 from hil.boards.image import MAIN, Image
-from hil.boards.repl import Repl
 from hil.links import serial_link
 from hil.links.connection import open_link
-from hil.links.flight_code import BYTECODE, CodeForm
+from hil.links.flight_code import BYTECODE, FLIGHT_SOURCE, CodeForm
 from hil.links.frames import packed, words_of
 from hil.links.link import LinkError
 from tests.virtual_board import Cable, VirtualBoard, approach, digest_on_cpython, needs_unix_port
@@ -171,23 +171,23 @@ def test_a_flight_over_a_uart_leaves_the_console_free(tmp_path):
         assert board.mpremote("eval", "6 * 7") == "42"
 
 
-def test_a_vehicle_is_checked_but_not_started(tmp_path):
-    vehicle = tmp_path / "rig.py"
-    vehicle.write_text(
-        "from machine import Pin\nfrom flight.board.valves import Valves\n"
-        "pins = [Pin(number) for number in range(14)]\nvalves = Valves(pins[:6], pins[6:12], pins[12:])\n"
-    )
+def test_the_example_vehicle_is_checked_then_flies_at_a_reset_and_only_once(tmp_path):
+    example, vehicle = (FLIGHT_SOURCE / "board/example.py").read_text("utf-8"), tmp_path / "rig.py"
+    mission = approach('[guidance]\nrate = "20 Hz"\n')
     with VirtualBoard(tmp_path) as board:
+        vehicle.write_text(example.replace("def sense", "def measure"), "utf-8")
         with pytest.raises(SoftdockError, match=r"vehicle cannot be set up.*sense"):
-            flash(approach(), on=board.port, vehicle=vehicle)
-        vehicle.write_text(
-            vehicle.read_text() + "from flight import frame\nsense = lambda words: words[frame.STEP] < 2\n"
-        )
-        assert flash(approach(), on=board.port, vehicle=vehicle).link == "vehicle"
-        assert board.events() == []
-        with closing(Repl(board.port, 115200)) as repl:
-            repl.reset()
-            assert repl.run("import machine; type(machine).reset = lambda _: 0\n" + MAIN).startswith("steps ")
+            flash(mission, on=board.port, vehicle=vehicle)
+        until = "from flight import frame\nread = sense\nsense = lambda words: read(words) and words[frame.STEP] < 50"
+        vehicle.write_text(example + until, "utf-8")
+        assert flash(mission, on=board.port, vehicle=vehicle).link == "vehicle"
+        with serial.Serial(board.port, timeout=60) as port:
+            assert board.events() == []
+            port.write(b"\x04")
+            assert b"worst step" in port.read_until(b"heap bytes")  # so nothing allocated
+            port.read_until(b">>> ")
+        started, stopped = board.events()
+        assert started == "watchdog started" and int(stopped.split()[5]) > 0
 
 
 def test_a_port_with_no_repl_is_explained(monkeypatch):

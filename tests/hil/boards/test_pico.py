@@ -24,7 +24,8 @@ WATCHDOG_ENABLED = "__import__('machine').mem32[0x40058000] >> 30 & 1"
 
 
 def test_flash_then_fly_to_contact_then_get_the_repl():
-    with emulated_pico() as port:
+    with emulated_pico() as pico:
+        port = pico.port
         assert "armv6m machine code" in flash(approach(), on=port).code
         flight = fly(approach(), on=port)
         command = [sys.executable, "-m", "mpremote", "connect", port, "eval", WATCHDOG_ENABLED]
@@ -41,7 +42,8 @@ def test_flash_then_fly_to_contact_then_get_the_repl():
 
 def test_the_twins_give_the_same_bits_on_arm():
     files = build({"driver": Path(twins_driver.__file__).read_text()}, CodeForm(True, "armv6m"))
-    with emulated_pico() as port, closing(Repl(port, 115200)) as repl:
+    with emulated_pico() as pico, closing(Repl(pico.port, 115200)) as repl:
+        pico.calm_usb(True)
         repl.reset()
         for name, content in files.items():
             repl.write(name, content)

@@ -3,26 +3,15 @@ from pathlib import Path
 
 import pytest
 
+from benchmarks.pico import largest
 from flight import frame, layout
 from ground.errors import SoftdockError
-from ground.tables.file import pack_table
+from hil.boards.image import Image
 from hil.links.connection import Connection, open_link
-from hil.links.flight_code import BYTECODE, SOURCE, CodeForm, forms_for, joined
+from hil.links.flight_code import BYTECODE, SOURCE, CodeForm, build, forms_for, joined
 from hil.links.frames import packed
 from hil.links.linking import linked_module
-from tests.support import demo_mission, loaded
-
-
-def largest_table():
-    """The demo's, with its last event repeated as often as fits."""
-    table = loaded(demo_mission())
-    words = list(table.words)
-    more = (layout.TABLE_MAX_WORDS - len(words)) // layout.EVENT_WORDS
-    words[table.segments : table.segments] = (
-        words[table.segments - layout.EVENT_WORDS : table.segments] * more
-    )
-    words[layout.EVENT_COUNT] += more
-    return pack_table(words)
+from tests.support import demo_mission
 
 
 @pytest.mark.parametrize(
@@ -51,7 +40,7 @@ def test_joining_refuses_a_name_defined_twice():
 
 
 def test_the_largest_table_fits_64_kib_and_survives_restarts():
-    table, chance = largest_table(), random.Random(0)
+    table, chance = largest(demo_mission().table), random.Random(0)
     with (
         Connection(open_link("micropython", table), table) as small,
         Connection(open_link("cpython", table), table) as host,
@@ -65,3 +54,9 @@ def test_the_largest_table_fits_64_kib_and_survives_restarts():
         report = small.report()
     assert len(table) > 4 * (layout.TABLE_MAX_WORDS - layout.EVENT_WORDS)
     assert report.heap_used < 64 * 1024 and report.bytes_allocated == 0
+
+
+def test_machine_code_gives_way_to_the_table():
+    programs, form = Image(b"", None, None).programs(), CodeForm(True, "armv6m")
+    small, large = (len(build(programs, form, table_size=size)["flight.mpy"]) for size in (4000, 16000))
+    assert large + 5000 < small and max(small + 4000, large + 16000) <= 45 * 1024
