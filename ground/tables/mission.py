@@ -1,21 +1,27 @@
 """From a scenario, or any `Plan`, to the table a flight computer flies."""
 
 import math
+import warnings
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from flight import layout
 from ground.arrays import Array
-from ground.errors import InputError
-from ground.orbits import period, to_local
+from ground.errors import InputError, SoftdockWarning
+from ground.orbits import lowest_radius, period, to_local
 from ground.planners import Plan, plan_scenario
 from ground.scenario import Scenario
 from ground.tables.budget import approach_budget
 from ground.tables.events import MAX_SHIFT, Event, build_events, event_words
 from ground.tables.file import pack_table
 from ground.tables.gains import Band, band_words, build_bands, row_words
-from ground.tables.propulsion import check_docking_thrusters, check_propellant, propulsion_settings
+from ground.tables.propulsion import (
+    check_docking_thrusters,
+    check_propellant,
+    check_step,
+    propulsion_settings,
+)
 from ground.tables.reference import Moment, Reference
 from ground.tables.safety import safety_settings
 from ground.tables.segments import build_segments
@@ -73,7 +79,7 @@ def build_mission(scenario: Scenario, *, plan: Plan | None = None) -> Mission:
 
     Raises NoSolutionError if the mission is beyond the thrusters, and InputError if beyond the integer ranges.
     """
-    settings = propulsion_settings(scenario)
+    check_step(scenario)
     if plan is None and not _starts_near(scenario):
         plan = _plan_outside_holds(scenario)
     if plan is not None:
@@ -90,11 +96,20 @@ def build_mission(scenario: Scenario, *, plan: Plan | None = None) -> Mission:
 
     events = build_events(scenario, stages, reference, has_target)
     segments, cycle_start, cycle_steps = build_segments(scenario, events, reference)
-    ranges = np.linalg.norm(reference.local(np.linspace(0, end.time, 2000))[:, :3], axis=1)
+    times = np.linspace(0, end.time, 2000)
+    targets, chasers = reference.inertial(times)
+    ranges = np.linalg.norm((chasers - targets)[:, :3], axis=1)
     bands = build_bands(scenario, 1.2 * float(ranges.max()) if has_target else 0.0, orbit_rate)
     terminal = build_terminal(scenario, bands)
     stops, entry_stop = stop_words(scenario) if has_target else ([], 0)
     expected_time, budget = end.time, scenario.vehicle.exhaust_speed * math.log(start.mass / end.mass)
+    if plan is not None and budget > 1.3 * plan.total_dv + 10:
+        warnings.warn(
+            f"The plan's {plan.total_dv:.1f} m/s become {budget:.1f} m/s with J2 and burns of finite length. "
+            'plan.dynamics = "j2", a shorter wait or a stronger engine would close the gap.',
+            SoftdockWarning,
+            stacklevel=2,
+        )
     if has_target:
         quantity(float(ranges[-1]), MILLIMETRE, "The range at which homing begins")
         check_docking_thrusters(scenario, end.mass, orbit_rate)
@@ -110,6 +125,8 @@ def build_mission(scenario: Scenario, *, plan: Plan | None = None) -> Mission:
         layout.GATE_COUNT: gate_words(terminal),
         layout.STOP_COUNT: stops,
     }
+    lowest = float(np.min(lowest_radius(chasers, np.maximum(times[1], 1.0), scenario.body.mu)))
+    settings = propulsion_settings(scenario, lowest)
     settings |= {place: len(records) for place, records in sections.items() if place is not None}
     settings |= steering_settings(scenario, orbit_rate) | braking_settings(scenario, terminal)
     settings |= safety_settings(scenario, terminal, end.pair[0], float(ranges.min()) if has_target else 0.0)

@@ -1,14 +1,18 @@
 """The thrusters as the flight code knows them, and the check that they can fly the mission at all."""
 
 import math
+import warnings
 
 from flight import layout
 from flight.fixed import LIMIT, ONE
 from flight.guidance.approach import SETTLE_SECONDS
-from ground.errors import InputError, NoSolutionError
+from ground.errors import InputError, NoSolutionError, SoftdockWarning
+from ground.orbits.atmosphere import air_density
 from ground.scenario import Scenario
 from ground.tables.reference import main_threshold
 from ground.tables.words import MICROMETRE_PER_SECOND, fraction, quantity, saturated
+
+_HEAVY_DRAG = 1e-3  # m/s²
 
 
 def check_propellant(scenario: Scenario, needed: float, what: str) -> None:
@@ -46,9 +50,9 @@ def check_docking_thrusters(scenario: Scenario, mass: float, orbit_rate: float) 
         )
 
 
-def propulsion_settings(scenario: Scenario) -> dict[int, int]:
-    """Return the settings of the thruster logic, the accelerometer and the propulsion monitor."""
-    vehicle, meter, step = scenario.vehicle, scenario.accelerometer, 1 / scenario.guidance.rate
+def check_step(scenario: Scenario) -> None:
+    """Refuse thrusters that do not fit the length of a step."""
+    vehicle, step = scenario.vehicle, 1 / scenario.guidance.rate
     if vehicle.minimum_pulse > step:
         raise InputError(
             f"vehicle.minimum_pulse ({vehicle.minimum_pulse:g} s) is longer than a step ({step:g} s)."
@@ -59,9 +63,32 @@ def propulsion_settings(scenario: Scenario) -> dict[int, int]:
             f"The engine adds {strongest * step:.4g} m/s in a step, beyond the flight code's integer range of "
             f"{(LIMIT >> 4) * MICROMETRE_PER_SECOND:.4g} m/s. Lower its thrust, or raise guidance.rate."
         )
+
+
+def propulsion_settings(scenario: Scenario, lowest: float) -> dict[int, int]:
+    """Return the settings of the thruster logic, the accelerometer and the propulsion monitor.
+
+    `lowest` (m) is the chaser's least distance from the body's centre, where drag must not pass for a stuck thruster.
+    """
+    vehicle, meter, step, body = (
+        scenario.vehicle,
+        scenario.accelerometer,
+        1 / scenario.guidance.rate,
+        scenario.body,
+    )
+    pressure = air_density(body, lowest - body.radius) * body.mu / lowest * scenario.environment.drag
+    drag = pressure * vehicle.drag_area / vehicle.mass
+    if drag > _HEAVY_DRAG:
+        warnings.warn(
+            f"The chaser descends to {(lowest - body.radius) / 1e3:.0f} km. The reference trajectory leaves drag to "
+            "the corrections, and down there they may not keep up. Raise plan.min_altitude.",
+            SoftdockWarning,
+            stacklevel=3,
+        )
+    drag *= 1 + 5 * scenario.errors.drag
     lag = vehicle.valve_lag / step
     per_newton = step / vehicle.mass
-    quiet = 5 * math.hypot(meter.bias * step, meter.noise * math.sqrt(step)) + 5e-6 * step + 2e-6
+    quiet = 5 * math.hypot(meter.bias * step, meter.noise * math.sqrt(step)) + drag * step + 2e-6
     return {
         layout.PUSH: max(quantity(vehicle.thrust * per_newton, MICROMETRE_PER_SECOND, "vehicle.thrust"), 1),
         layout.MAIN_PUSH: quantity(

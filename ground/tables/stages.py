@@ -14,7 +14,7 @@ import numpy as np
 
 from ground.arrays import Array
 from ground.errors import NoSolutionError
-from ground.orbits import propagate, propagate_transition
+from ground.orbits import period, propagate, propagate_transition
 from ground.orbits.frames import to_local
 from ground.planners import Plan, Rendezvous, plan_approach
 from ground.planners.defaults import AIM_DISTANCE
@@ -194,9 +194,13 @@ def _too_weak(scenario: Scenario, dv: Array, duration: float) -> NoSolutionError
 
 
 def _midcourse_times(plan: Plan, arrival: float, spans: list[tuple[float, float]]) -> list[float]:
-    """One point after each burn, then others as the time to go shrinks; each slid off any singular arc."""
+    """One point after each burn, then others as the time to go shrinks; each slid off any singular arc.
+
+    A wait of over an orbit before the first burn gets points too, since the initial error grows with every orbit.
+    """
     times: list[float] = []
-    for (_, end), (following, _) in pairwise(spans):
+    long_wait = spans[0][0] > period(plan.rendezvous.chaser, plan.rendezvous.body.mu)
+    for (_, end), (following, _) in pairwise([(0.0, 0.0), *spans] if long_wait else spans):
         time = end + SETTLE_TIME
         latest = following - (_LAST_CORRECTION if following == spans[-1][0] else SETTLE_TIME)
         while time < latest:

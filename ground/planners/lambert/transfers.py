@@ -22,7 +22,7 @@ UNSAFE_DRIFT_SURCHARGE = 1.5
 UNSAFE_DRIFT_FEE = 0.5
 """And this much more, in m/s: a short hop costs so little that a share of it buys nothing."""
 
-OVERSHOOT_SURCHARGE = 1.25
+OVERSHOOT_SURCHARGE, OVERSHOOT_FEE = 1.25, 1.0
 """Likewise for one that comes no nearer to the target than its aim is."""
 
 TOO_LOW_SURCHARGE = 1e4
@@ -168,7 +168,9 @@ class Transfers:
         comfortable = max(self.clearance, 0.9 * float(size(rendezvous.aim[:3])) if self.cautious else 0.0)
         back = -np.minimum(times, self.watched)
         nearest = passing_distance(rendezvous, arriving, targets, back, comfortable, self.period)
-        factors = np.where(nearest < comfortable, OVERSHOOT_SURCHARGE, 1.0)
+        factors = np.where(
+            nearest < comfortable, OVERSHOOT_SURCHARGE + OVERSHOOT_FEE / np.maximum(costs, 1e-3), 1.0
+        )
         factors[nearest < self.clearance] = np.inf
         if self.cautious and (rows := np.flatnonzero(np.isfinite(factors))).size:
             plain, orbit = replace(rendezvous, dynamics="two-body"), np.full(rows.size, self.period)
