@@ -88,18 +88,19 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--runs", type=int, default=300, help="flights of each scenario; at least 5")
     runs = max(parser.parse_args().runs, 5)
-    table, worst = [], 0.0
+    table, worst, slowest = [], 0.0, 0.0
     for name in SCENARIOS:
         mission, began = named_mission(name), time.process_time()
         prediction = predict_dispersions(mission)
-        spent = time.process_time() - began
+        slowest = max(slowest, time.process_time() - began)
         rows = against_flights(mission, prediction, runs)
         ratios = [row.ratio or 0.0 for row in rows]
         worst = max(worst, *(abs(ratio - 1) for ratio in ratios))
         means = f"{rows[0].predicted_mean / rows[0].flown_mean:.2f}"
-        table.append([name, means, *(f"{ratio:.2f}" for ratio in ratios), f"{spent:.1f}"])
+        table.append([name, means, *(f"{ratio:.2f}" for ratio in ratios)])
     title = f"Predicted over flown, {runs} flights: mean fuel, then sigmas"
-    print_table(["Scenario", "Mean", "Fuel", *AXES, "CPU, s"], table, title)
+    print_table(["Scenario", "Mean", "Fuel", *AXES], table, title)
+    print(f"The slowest prediction took {slowest:.1f} s of CPU.\n")
 
     table = []
     for phase, errors in normalised_errors(named_mission("demo"), runs // 5).items():

@@ -26,7 +26,7 @@ def predict_dispersions(mission: Mission) -> Prediction:
     events = tuple(
         transfer.pass_event(number, event, kinds[number]) for number, event in enumerate(mission.events)
     )
-    transfer.validity.warn(transfer.corrections, transfer.propulsion.gauge)
+    transfer.validity.warn(transfer.corrections, transfer.propulsion)
     return Prediction(
         events,
         midcourse_fuel=Spread.of(transfer.midcourse_fuel),

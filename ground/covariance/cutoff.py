@@ -41,6 +41,7 @@ class Propulsion:
     def __init__(self, vehicle: Vehicle, table: FloatTable, sources: Sources) -> None:
         self._vehicle, self._table, self._sources = vehicle, table, sources
         self._used = np.zeros(SAMPLES)  # kg
+        self.endless = np.zeros(SAMPLES, bool)  # whether a burn has failed to cut off
         nominal = np.kron(np.eye(3), [[1], [-1]])
         turned = nominal + np.cross(sources.pointing[:, :6], nominal)
         self._directions = turned / np.linalg.norm(turned, axis=-1, keepdims=True)
@@ -88,6 +89,7 @@ class Propulsion:
             live = live[thrust > 0]
             if not live.size:
                 break
+        self.endless[live] = True
         return burnt
 
     def _fire(self, live: Indices, main: Flags, shares: Array) -> tuple[Array, Array, Array]:

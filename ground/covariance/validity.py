@@ -7,6 +7,7 @@ import numpy as np
 from flight import layout
 from flight.fixed import LIMIT
 from ground.arrays import Array
+from ground.covariance.cutoff import Propulsion
 from ground.covariance.sources import SAMPLES
 from ground.covariance.table import FloatTable
 from ground.errors import SoftdockWarning
@@ -41,8 +42,8 @@ class Validity:
         self._misplaced |= bool(typical > (1 + _TOLERANCE) * np.linalg.norm(planned[:3]))
         self._intruded |= least < self._table.words[layout.TRANSFER_KEEP_OUT] * MILLIMETRE
 
-    def warn(self, correction_fuel: float, masses: Array) -> None:
-        """Warn of each doubt, given the mean size (m/s) of all corrections and the gauge's last readings."""
+    def warn(self, correction_fuel: float, propulsion: Propulsion) -> None:
+        """Warn of each doubt, given the mean size (m/s) of all corrections and the propulsion afterwards."""
         doubts = []
         costly = self._neglected_fuel > _TOLERANCE * correction_fuel + self._table.speed(layout.PUSH)
         if self._bent or costly or self._saturated.mean() > _RARE:
@@ -57,7 +58,11 @@ class Validity:
             )
         for flights, what in (
             (self._intruded, "enter the keep-out sphere and hold"),
-            (masses <= self._table.fraction(layout.RESERVE_MASS), "reach the propellant reserve and retreat"),
+            (propulsion.endless, "trim a burn for a long time, or for ever,"),
+            (
+                propulsion.gauge <= self._table.fraction(layout.RESERVE_MASS),
+                "reach the propellant reserve and retreat",
+            ),
         ):
             if flights.mean() > _RARE:
                 doubts.append(
