@@ -1,7 +1,12 @@
 """Scenarios and tables that many tests start from."""
 
 import io
+import os
+import re
+import subprocess
+import sys
 from functools import cache
+from pathlib import Path
 
 from flight.table import Table
 from ground.examples import example_text
@@ -36,3 +41,20 @@ def demo_mission():
 def loaded(mission):
     """The mission's table as the flight code holds it."""
     return Table(io.BytesIO(mission.table))
+
+
+SCRIPTS = str(Path(sys.executable).parent)
+
+
+def shell(script, folder, **variables):
+    """Run `script` as a user with softdock's environment active would; any failing command ends it."""
+    environment = os.environ | {"PATH": SCRIPTS + os.pathsep + os.environ["PATH"], **variables}
+    return subprocess.run(["sh", "-e", "-c", script], cwd=folder, env=environment, capture_output=True, text=True, timeout=600)
+
+
+def run_tutorial(name, folder, **variables):
+    """Run the sh blocks of a tutorial, and return what they print."""
+    text = (Path(__file__).parents[1] / "docs/tutorials" / name).read_text("utf-8")
+    ran = shell("".join(re.findall(r"```sh\n(.*?)```", text, re.DOTALL)), folder, **variables)
+    assert ran.returncode == 0, ran.stdout + ran.stderr
+    return ran.stdout

@@ -28,25 +28,33 @@ class PlanSettings(FactoringKeys):
     """How the chaser gets to where homing begins. None, or "auto", leaves the choice to the planner."""
 
     method: Method = Field("lambert", description="The planner")
-    duration: Duration | None = Field(None, gt=0, description="Time allowed; worked out from the orbits")
+    duration: Duration | None = Field(
+        None, gt=0, description="Time allowed, at which the chaser is at its aim; worked out from the orbits"
+    )
     dynamics: Literal["j2", "two-body", "linear"] | None = Field(
         None, description="j2 for lambert and optimal, else two-body; linear is for optimal only"
     )
     coast: bool = Field(True, description="May wait before the first burn and after the last")
     min_altitude: Annotated[float | Literal["auto"] | None, BeforeValidator(_read_altitude)] = Field(
-        "auto", description='A length or "none"; 100 km (Moon: 10 km), less if a vehicle flies lower'
+        "auto",
+        description='A length or "none". By default 100 km (Moon: 10 km), but at most 80 % of either '
+        "vehicle's periapsis altitude and 3 % of the body's radius",
     )
     aim_position: Position | None = Field(
-        None, description="Local frame; 500 m behind, but the target itself for cotangential and factoring"
+        None,
+        description="Local frame. By default 500 m behind, or twice safety.keep_out; "
+        "the target itself for cotangential and factoring",
     )
     aim_velocity: Velocity | None = Field(None, description="Local frame; at rest")
     latest_launch: Duration | None = Field(
         None,
         ge=0,
-        description="Cotangential: latest first burn; the end of the first revolution that has one",
+        description="Cotangential: latest first burn; duration, or the end of the first revolution with one",
     )
     max_transfer_time: Duration | None = Field(
-        None, gt=0, description="Cotangential: longest time between the burns; twice the longer period"
+        None,
+        gt=0,
+        description="Cotangential: longest time between the burns; duration, or twice the longer period",
     )
 
     @property

@@ -2,6 +2,7 @@
 
 import sys
 import warnings
+from typing import Annotated
 
 import typer
 
@@ -24,6 +25,7 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 app.command(epilog=DEMO_EXAMPLE)(demo)
 app.command(epilog=INIT_EXAMPLE)(init)
@@ -36,6 +38,21 @@ app.command(epilog=REPLAY_EXAMPLE)(replay)
 app.command(epilog=CAMPAIGN_EXAMPLE)(campaign)
 app.command(epilog=INSPECT_EXAMPLE)(inspect)
 app.add_typer(calc, name="calc")
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"softdock {version('softdock')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    _: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version and exit.")] = False,
+) -> None:
+    """Holds the options that come before a subcommand."""
 
 
 def main() -> None:

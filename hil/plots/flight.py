@@ -65,27 +65,27 @@ def trajectory(track: Track) -> Figure:
     """The path in and out of the orbit plane, and near the target."""
     has_target = track.header["has_target"]
     figure, panels = _figure(3 if has_target else 2)
-    reference = np.array(track.header["reference"]).reshape(-1, 3)
-    unit, size = ("km", 1e3) if track.range.max() > 2e3 else ("m", 1.0)
-    begins = np.flatnonzero(np.diff(track.mode, prepend=-1))
-    for axes, axis, name in zip(panels, (0, 2), ("radial x", "out of plane z"), strict=False):
-        if reference.size:
-            axes.plot(
-                reference[:, 1] / size, reference[:, axis] / size, "--", color=_PLANNED, label="reference"
-            )
-        axes.plot(track.state[:, 1] / size, track.state[:, axis] / size, color=_FLOWN, lw=1.2, label="flown")
-        for mode, marker, color in (
-            (mode_numbers.BURN, "^", _LIMIT),
-            (mode_numbers.MIDCOURSE, "o", "#e08a1e"),
-        ):
-            if (at := track.state[begins[track.mode[begins] == mode]] / size).size:
-                axes.plot(at[:, 1], at[:, axis], marker, color=color, ms=5, label=MODE_NAMES[mode])
-        axes.plot(0, 0, "ks", ms=4, label="target" if has_target else "final place")
-        axes.set(xlabel=f"along-track y ({unit})", ylabel=f"{name} ({unit})")
+    draw_path(panels[0], track, 0)
+    draw_path(panels[1], track, 2)
     figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=5, frameon=False)
     if has_target:
         _near_target(panels[2], track)
     return figure
+
+
+def draw_path(axes: Axes, track: Track, axis: int) -> None:
+    """Draw the radial (`axis` 0) or out-of-plane (2) position against the along-track one."""
+    reference = np.array(track.header["reference"]).reshape(-1, 3)
+    unit, size = ("km", 1e3) if track.range.max() > 2e3 else ("m", 1.0)
+    begins = np.flatnonzero(np.diff(track.mode, prepend=-1))
+    if reference.size:
+        axes.plot(reference[:, 1] / size, reference[:, axis] / size, "--", color=_PLANNED, label="reference")
+    axes.plot(track.state[:, 1] / size, track.state[:, axis] / size, color=_FLOWN, lw=1.2, label="flown")
+    for mode, marker, color in ((mode_numbers.BURN, "^", _LIMIT), (mode_numbers.MIDCOURSE, "o", "#e08a1e")):
+        if (at := track.state[begins[track.mode[begins] == mode]] / size).size:
+            axes.plot(at[:, 1], at[:, axis], marker, color=color, ms=5, label=MODE_NAMES[mode])
+    axes.plot(0, 0, "ks", ms=4, label="target" if track.header["has_target"] else "final place")
+    axes.set(xlabel=f"along-track y ({unit})", ylabel=f"{'out of plane z' if axis else 'radial x'} ({unit})")
 
 
 def _near_target(axes: Axes, track: Track) -> None:

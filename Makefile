@@ -1,0 +1,35 @@
+PYTHON ?= python3
+VENV := .venv
+READY := $(VENV)/.ready
+C_SOURCES := $(wildcard ground/kernels/*.[ch] hil/plant/c/*.[ch]) flight/frame.py flight/modes.py
+
+.PHONY: demo test check kernels clean
+
+demo: $(READY)
+	$(VENV)/bin/softdock demo
+
+test: $(VENV)/.dev
+	$(VENV)/bin/pytest -n auto --dist loadgroup
+
+check: $(VENV)/.dev
+	$(VENV)/bin/ruff check .
+	$(VENV)/bin/ruff format --check .
+	$(VENV)/bin/mypy
+	$(VENV)/bin/mypy --explicit-package-bases benchmarks docs
+	$(VENV)/bin/lint-imports
+
+kernels: $(READY)
+
+$(READY): pyproject.toml setup.py constraints.txt $(C_SOURCES)
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "softdock needs Python 3.11 or later: make PYTHON=python3.12 demo")'
+	test -x $(VENV)/bin/pip || $(PYTHON) -m venv $(VENV)
+	$(VENV)/bin/pip install --quiet --disable-pip-version-check -c constraints.txt -e .
+	touch $@
+
+$(VENV)/.dev: $(READY)
+	$(VENV)/bin/pip install --quiet --disable-pip-version-check -c constraints.txt -e ".[dev,cluster]"
+	touch $@
+
+clean:
+	rm -rf $(VENV) build dist *.egg-info softdock-out
+	find flight ground hil -name '*.so' -delete
