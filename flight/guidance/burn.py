@@ -6,11 +6,13 @@ is trimmed on the thrusters.
 
 from array import array
 
+from flight.compat import const
 from flight.fixed import LIMIT, X, Y, Z, clamp, direction_into, zeros
-from flight.layout import BURN_UNIT, MAIN_THRESHOLD
+from flight.layout import BURN_UNIT, MAIN_THRESHOLD, TAIL_STEPS
 from flight.thrusters import Thrusters
 
 _IN_REACH = LIMIT // BURN_UNIT  # the most that fits a quantity in µm/s
+_TRIM_STEPS = const(20)  # a bias not yet learned, as after a reset, could otherwise be chased for ever
 
 
 class Burn:
@@ -20,6 +22,7 @@ class Burn:
         self.to_go = zeros(3)  # in BURN_UNIT
         self.remainder = zeros(3)
         self.on_main = False
+        self.trims = 0  # steps taken with less than one step's thrust to go
         self.scratch = zeros(3)
 
     def begin(self, planned: int, correction: "array[int]") -> None:
@@ -27,6 +30,7 @@ class Burn:
         for axis in range(3):
             self.to_go[axis] = clamp(self.words[planned + axis] + correction[axis] // BURN_UNIT, LIMIT)
             self.remainder[axis] = 0
+        self.trims = 0
         self.on_main = direction_into(self.scratch, self.to_go) > self.words[MAIN_THRESHOLD]
 
     def count(self, measured: "array[int]") -> None:
@@ -45,7 +49,12 @@ class Burn:
             thrusters.fire_main(self.scratch, size)
             self.on_main = size > thrusters.main_push + (thrusters.main_push >> 1)
             return True
-        shrink = max(abs(to_go[X]), abs(to_go[Y]), abs(to_go[Z])) // _IN_REACH + 1
+        largest = max(abs(to_go[X]), abs(to_go[Y]), abs(to_go[Z]))
+        if largest <= thrusters.push // BURN_UNIT:
+            self.trims += 1
+            if self.trims > _TRIM_STEPS + self.words[TAIL_STEPS]:
+                return False
+        shrink = largest // _IN_REACH + 1
         for axis in range(3):
             self.scratch[axis] = to_go[axis] // shrink * BURN_UNIT
         thrusters.fire(self.scratch)

@@ -115,9 +115,9 @@ class _Transfer:
         return fixed_time + np.outer(self.shift, law.shift_burn), np.zeros(SAMPLES)
 
     def _burn(self, event: Event, wanted: Array, delay: Array) -> Array:
-        """Make the burn, and return its fuel. Only one in the first step comes before the bias has been learned."""
+        """Make the burn, and return its fuel."""
         time, step = event.burn.start.time, self.table.step
-        burnt = self.propulsion.burn(wanted, self.sources.accelerometer_bias * (time == 0))
+        burnt = self.propulsion.burn(wanted)
         self.truth.burn(event.burn, burnt.moments, delay)
         pushed = float(np.abs(burnt.measured).sum(axis=1).mean())
         self.navigation.burn(

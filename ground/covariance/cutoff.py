@@ -41,7 +41,6 @@ class Propulsion:
     def __init__(self, vehicle: Vehicle, table: FloatTable, sources: Sources) -> None:
         self._vehicle, self._table, self._sources = vehicle, table, sources
         self._used = np.zeros(SAMPLES)  # kg
-        self.endless = np.zeros(SAMPLES, bool)  # whether a burn has failed to cut off
         nominal = np.kron(np.eye(3), [[1], [-1]])
         turned = nominal + np.cross(sources.pointing[:, :6], nominal)
         self._directions = turned / np.linalg.norm(turned, axis=-1, keepdims=True)
@@ -51,8 +50,8 @@ class Propulsion:
         """The mass that the flight computer is told, as a share of the first."""
         return 1 - self._used / self._vehicle.mass
 
-    def burn(self, wanted: Array, bias: Array) -> Burnt:
-        """Gain `wanted` (SAMPLES×3, m/s) by an accelerometer that still has this `bias` (m/s²)."""
+    def burn(self, wanted: Array) -> Burnt:
+        """Gain `wanted` (SAMPLES×3, m/s) by an accelerometer whose bias has been learned."""
         table, vehicle = self._table, self._vehicle
         burnt = Burnt(
             np.zeros((SAMPLES, ORDER, 3)), np.zeros((SAMPLES, 3)), np.zeros(SAMPLES), np.zeros(SAMPLES)
@@ -80,16 +79,13 @@ class Propulsion:
             lagging[live] = tail
             self._used[live] += propellant
             burnt.fuel[live] += thrust * span / mass
-            burnt.measured[live] += (
-                np.matvec(self._sources.accelerometer[live], added) + bias[live] * span[:, None]
-            )
+            burnt.measured[live] += np.matvec(self._sources.accelerometer[live], added)
             middle = burnt.duration[live] + span / 2
             burnt.moments[live] += np.vander(middle, ORDER, increasing=True)[:, :, None] * added[:, None]
             burnt.duration[live] += span * (thrust > 0)
             live = live[thrust > 0]
             if not live.size:
                 break
-        self.endless[live] = True
         return burnt
 
     def _fire(self, live: Indices, main: Flags, shares: Array) -> tuple[Array, Array, Array]:

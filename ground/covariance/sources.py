@@ -52,7 +52,6 @@ class Sources:
     mass: Array
     drag: Array
     accelerometer: Array  # 3×3: true speed change to its measurement
-    accelerometer_bias: Array
     radar_biases: Array
     docking_biases: Array
 
@@ -61,8 +60,8 @@ def draw_sources(mission: Mission, draws: Draws) -> Sources:
     """Return the samples of every constant error."""
     scenario = mission.scenario
     vehicle, errors, meter = scenario.vehicle, scenario.errors, scenario.accelerometer
-    sizes = (6, THRUSTERS, 3 * THRUSTERS, 1, 2, 3, 3, 3, 4, 3)
-    initial, thrust, pointing, mass, drag, scale, alignment, bias, radar, docking = np.split(
+    sizes = (6, THRUSTERS, 3 * THRUSTERS, 1, 2, 3, 3, 4, 3)
+    initial, thrust, pointing, mass, drag, scale, alignment, radar, docking = np.split(
         draws.normal(sum(sizes)), np.cumsum(sizes)[:-1], axis=1
     )
     radar_sigmas, docking_sigmas = bias_sigmas(scenario)
@@ -74,7 +73,6 @@ def draw_sources(mission: Mission, draws: Draws) -> Sources:
         mass=vehicle.mass * (1 + errors.mass * mass[:, 0]),
         drag=np.maximum(1 + errors.drag * drag, 0),
         accelerometer=(1 + meter.scale * scale[:, :, None]) * turned,
-        accelerometer_bias=meter.bias * bias,
         radar_biases=radar * radar_sigmas,
         docking_biases=docking * docking_sigmas,
     )

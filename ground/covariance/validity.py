@@ -58,7 +58,6 @@ class Validity:
             )
         for flights, what in (
             (self._intruded, "enter the keep-out sphere and hold"),
-            (propulsion.endless, "trim a burn for a long time, or for ever,"),
             (
                 propulsion.gauge <= self._table.fraction(layout.RESERVE_MASS),
                 "reach the propellant reserve and retreat",

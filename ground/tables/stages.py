@@ -28,6 +28,7 @@ SETTLE_TIME = 200.0
 LEAST_LEVER = 0.15
 """Below this share of `lever_scale`, a direction is left for a later correction."""
 
+_CALIBRATION_TIME = 10.0  # s without thrust at the start, to learn the accelerometer's bias
 _GOOD_LEVER = 0.3
 _TIME_TO_GO_RATIO = 0.45  # between one midcourse point and the next
 _LAST_CORRECTION = 240.0  # s before the arrival burn; homing mends what is left
@@ -174,11 +175,11 @@ def _burn_spans(
     scenario: Scenario, mass: float, impulses: list[tuple[float, Array]]
 ) -> list[tuple[float, float]]:
     """Centre each burn on its impulse, as far as the start and the burn before allow."""
-    spans, free, arrival = [], 0.0, impulses[-1][0]
+    spans, free, arrival = [], _CALIBRATION_TIME, impulses[-1][0]
     for time, dv in impulses:
         duration, propellant = burn_cost(scenario.vehicle, mass, dv)
         start = max(time - duration / 2, free)
-        if start > time + 0.02 * arrival + 10 or duration > 0.6 * arrival:
+        if start > time + 0.02 * arrival + 2 * _CALIBRATION_TIME or duration > 0.6 * arrival:
             raise _too_weak(scenario, dv, duration)
         spans.append((start, start + duration))
         free, mass = start + 1.2 * duration + 3, mass - propellant

@@ -27,7 +27,7 @@ class ClusterWorkers(Workers):
         try:
             import distributed
         except ImportError:
-            raise InputError('A scheduler needs dask.distributed: pip install "softdock[cluster]".') from None
+            raise InputError('A scheduler needs dask.distributed: pip install "dask[distributed]".') from None
         self._address = address
         self._lost: tuple[type[BaseException], ...] = (
             OSError,

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
+from ground.errors import InputError
 from hil.cli.output import (
     JsonOption,
     ScenarioArgument,
@@ -28,6 +29,8 @@ def tables(
     """Build the flight table: burns, correction matrices, filter gains and braking gates."""
     from ground.tables import build_mission, write_table
 
+    if output.exists() and scenario.exists() and output.samefile(scenario):
+        raise InputError(f"-o {output} would overwrite the scenario itself; name another file.")
     write_table(output, build_mission(read_scenario(scenario, settings)).table)
     show_table(output, as_json)
 

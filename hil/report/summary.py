@@ -48,10 +48,11 @@ def computer_line(computer: Mapping[str, Any]) -> str:
     if computer["bytes_allocated"] is None:
         return str(computer["link"])
     overruns = f", {computer['overruns']} overruns" if computer["overruns"] else ""
+    resent = f", {computer['resent_frames']} frames resent" if computer["resent_frames"] else ""
     return (
         f"{computer['link']}: {computer['word_bits']}-bit, heap {'' if computer['heap_locked'] else 'NOT '}locked, "
         f"{computer['bytes_allocated']} bytes allocated in flight, {computer['heap_used'] / 1024:.1f} KiB in use, "
-        f"worst step {computer['worst_step'] * 1e3:.2f} ms{overruns}"
+        f"worst step {computer['worst_step'] * 1e3:.2f} ms{overruns}{resent}"
     )
 
 

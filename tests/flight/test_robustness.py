@@ -29,6 +29,7 @@ def first_sensor_frame():
     """An intact frame at which the demo fires its first burn."""
     plant = Plant(demo_mission(), [0])
     plant.sense()
+    plant.sensors[0, frame.STEP] = loaded(demo_mission()).words[layout.SETTINGS_WORDS + layout.EVENT_STEP]
     return packed(frame.SENSORS, plant.sensors[0].tolist())
 
 

@@ -80,6 +80,11 @@ def test_gains_follow_the_scenario(overrides):
     assert outcomes(mission_from((20, -650, 10), overrides=overrides), 6) == ["docked"] * 6
 
 
+def test_thrusters_finer_than_the_accelerometer_s_bias_do_not_chase_it():
+    runs = fly_batch(example_mission(overrides={"vehicle.thrust": "50 N", "guidance.rate": "1 Hz"}), range(60))
+    assert {(run.outcome, run.alarms) for run in runs} == {("docked", ())}
+
+
 def test_a_midcourse_correction_removes_nine_tenths_of_the_miss():
     """In nonlinear truth, with noisy sensors: the same initial errors, flown with and without corrections."""
 

@@ -137,6 +137,12 @@ def test_a_mission_that_cannot_be_flown_gets_one_clear_message(overrides, error,
         example_mission(overrides=overrides)
 
 
+def test_a_start_on_the_final_approach_needs_no_transfer():
+    assert mission_from((0, -20, 0), overrides={"plan.duration": "50 min"}).plan is None
+    with pytest.raises(InputError, match="no sensor can see"):
+        mission_from((0, 0, 0), overrides={"plan.duration": "50 min"})
+
+
 def test_a_table_file_is_checked_when_read(tmp_path):
     table, path = demo_mission().table, tmp_path / "mission.tbl"
     write_table(path, table)
