@@ -173,10 +173,11 @@ def _write_verified(
 def _try_out(repl: Repl, image: Image, form: CodeForm) -> str:
     """Fly a few steps with the uploaded files. Return what went wrong, if anything did."""
     program = folded_modules(FLIGHT_SOURCE)[Path("flight/board/trial.py")]
-    program += f"\nfrom flight.loop import load\nsteps = trial(load({_NEW + '/mission.tbl'!r}))"
+    program += "\nfrom flight.loop import load"
     try:
         repl.run(f"sys.path.insert(0, {_NEW!r})")
         repl.run(relinked(program) if form.compiled else program)
+        repl.run(f"steps = trial(load('{_NEW}/mission.tbl'))")
     except BoardError as error:
         return f"The flight code does not run as {form}: {error}."
     agrees = repl.value("steps") == trial(Endpoint(io.BytesIO(image.table)))

@@ -26,7 +26,7 @@ class ComputerReport:
 
     `heap_locked` means that a trial allocation failed inside the loop, and `bytes_allocated` is how much the heap
     grew while the loop ran. `overruns` are real-time steps answered after their end. `bad_frames` reached it damaged.
-    The bench adds `resent_frames`, which noise on a serial line made it repeat, and `link`, its name for the computer.
+    The bench adds `resent_frames`, repeated on a noisy or slow serial line, and `link`, its name for the computer.
     """
 
     implementation: str

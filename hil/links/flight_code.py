@@ -22,6 +22,7 @@ ARCHITECTURES = (
     *("xtensa", "xtensawin", "rv32imc"),
 )
 _VERSION, _SUBVERSION = 6, 3  # of the .mpy files that the installed mpy-cross writes
+_NO_LINE_NUMBERS = "-O3"  # they take over a KiB, and would count the lines of the joined text
 _ROOM = (
     45 * 1024
 )  # bytes of flight.mpy and table: on a Pico, loading and running them takes about 17 KiB more
@@ -68,13 +69,10 @@ def build(
 
         @cache
         def compiled(count: int) -> bytes:
-            return _compiled(
-                with_native(linked, candidates[:count]), "flight.py", form, "-O3"
-            )  # no line numbers
+            return _compiled(with_native(linked, candidates[:count]), "flight.py", form, _NO_LINE_NUMBERS)
 
-        fitting = bisect(
-            range(1, len(candidates) + 1), _ROOM - table_size, key=lambda count: len(compiled(count))
-        )
+        beyond_first = range(2, len(candidates) + 1)  # the first is small, and always worth its room
+        fitting = 1 + bisect(beyond_first, _ROOM - table_size, key=lambda count: len(compiled(count)))
         files = {f"{name}.mpy": _compiled(text, f"{name}.py", form) for name, text in texts.items()}
         return {"flight.mpy": compiled(fitting)} | files
     modules = folded_modules(source)

@@ -50,13 +50,12 @@ class SerialLink(Link):
 
     def receive(self, request: bytes, delay: float) -> bytes:
         due = time.monotonic() + delay
-        patience = max(PATIENCE, _SLOW_FACTOR * self._slowest) + _CLOCK_ERROR * delay
+        patience = max(PATIENCE, min(_SLOW_FACTOR * self._slowest, _BOOT_PATIENCE)) + _CLOCK_ERROR * delay
         again, resent, damaged = due + self._wait, self.resent, self._finder.damaged
         while True:
             for reply in self._read():
                 if _answers(reply, request):
-                    if self.resent == resent:  # else there is no telling which copy was answered
-                        self._note(max(time.monotonic() - due, 0))
+                    self._note(max(time.monotonic() - due, 0), at_first_try=self.resent == resent)
                     return reply
             if _PROMPT in self._printed:
                 said = last_words(self._printed.partition(_PROMPT)[0])
@@ -84,7 +83,8 @@ class SerialLink(Link):
         """Wait for the flight code to answer. The keys make a REPL show its prompt, and are noise to the rest."""
         query = packed(frame.QUERY)
         self.send(_CTRL_C + _CTRL_B + query)
-        began, patience, rebooted = time.monotonic(), PATIENCE, False
+        emulated = str(self._port.port).startswith("/dev/pts/")  # and so perhaps still booting
+        began, patience, rebooted = time.monotonic(), PATIENCE * (2 if emulated else 1), False
         asked = began
         while not any(_answers(reply, query) for reply in self._read()):
             now = time.monotonic()
@@ -114,9 +114,11 @@ class SerialLink(Link):
         self._printed = b"" if found else (self._printed + data)[-4000:]
         return found
 
-    def _note(self, round_trip: float) -> None:
-        self._round_trip += (round_trip - self._round_trip) / 4
+    def _note(self, round_trip: float, *, at_first_try: bool = True) -> None:
         self._slowest = max(self._slowest, round_trip)
+        if not at_first_try:  # Karn's rule: there is no telling which copy was answered
+            return
+        self._round_trip += (round_trip - self._round_trip) / 4
         self._wait = min(max(4 * self._round_trip, 2 * round_trip, _LEAST_WAIT), _MOST_WAIT)
 
     @contextmanager

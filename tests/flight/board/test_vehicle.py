@@ -93,7 +93,7 @@ def test_after_a_crash_the_valves_are_shut_and_the_next_flight_holds_until_resum
 def test_after_a_reset_no_burn_is_repeated(pico, tmp_path):
     def pulses():
         pico.open_for.clear()
-        steps = iter(range(5, -1, -1))
+        steps = iter(range(200, -1, -1))
         pins = [pico.pin(number) for number in (*range(1, 13), 20, 21, 0)]
         valves = pico.valves.Valves(pins[:6], pins[6:12], pins[12:14], main=pins[14])
         pico.vehicle.fly(

@@ -184,7 +184,7 @@ def test_a_board_that_falls_silent_is_given_up(board, monkeypatch):
     def mute(data):
         monkeypatch.setattr(serial_link, "PATIENCE", 0.3)
         monkeypatch.setattr(serial_link, "_SLOW_FACTOR", 0)
-        board.usb.inward = lambda _: b""
+        board.usb.outward = lambda _: b""  # from the next frame on
         return data
 
     board.usb.outward = at_frame(20, mute)
