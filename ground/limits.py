@@ -21,6 +21,16 @@ MAX_REVOLUTIONS = 10_000
 MAX_RUNS = 1_000_000
 """Runs in one campaign."""
 
+# Far beyond any sphere of influence, and small enough that no power of it overflows.
+_FARTHEST = 1e14
+
+
+def check_size(*values: float, name: str | None = None) -> None:
+    """Refuse lengths (m) and speeds (m/s) that are beyond any orbit. `name` opens the message."""
+    largest, opening = max(map(abs, values)), f"{name}: " if name else ""
+    if largest > _FARTHEST:
+        raise InputError(f"{opening}found {largest:g} in SI units, beyond any orbit; the limit is {_FARTHEST:g}.")
+
 
 def check_duration(seconds: float, name: str) -> None:
     """Refuse a span of time that is not finite or is longer than `MAX_DURATION`."""

@@ -13,8 +13,8 @@ from ground.orbits import MARS, kepler, period
 from ground.planners import Plan, plan_scenario, plan_states
 from ground.planners.factoring import (
     Constraints,
+    GeometryOrbit,
     Leg,
-    Orbit,
     Solution,
     Timetable,
     factor,
@@ -59,7 +59,7 @@ def timetable(geometry: str) -> Timetable:
     return Timetable(1e9 * given["mu"], (initial, transfer, final), burns, first, every, alignment_every)
 
 
-def orbits(geometry: str) -> tuple[Orbit, Orbit, Orbit]:
+def orbits(geometry: str) -> tuple[GeometryOrbit, GeometryOrbit, GeometryOrbit]:
     """Return a geometry's printed elements."""
     initial, transfer, final = (_orbit(DATA["inputs"][geometry][name]) for name in ORBITS)
     return initial, transfer, final
@@ -131,7 +131,7 @@ def pictures() -> list[Picture]:
     ]
 
 
-def _orbit(printed: dict[str, Any]) -> Orbit:
+def _orbit(printed: dict[str, Any]) -> GeometryOrbit:
     angles = {
         "i": "i",
         "raan": "raan",
@@ -141,7 +141,7 @@ def _orbit(printed: dict[str, Any]) -> Orbit:
         "alignment": "f_align",
     }
     radians = {name: math.radians(printed[key]) for name, key in angles.items() if printed[key] is not None}
-    return Orbit(a=1e3 * printed["a"], e=printed["e"], alignment_first=HOUR * printed["tau_a"], **radians)
+    return GeometryOrbit(a=1e3 * printed["a"], e=printed["e"], alignment_first=HOUR * printed["tau_a"], **radians)
 
 
 def integers(solution: Solution) -> list[int | None]:

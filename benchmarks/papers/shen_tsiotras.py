@@ -12,8 +12,8 @@ from ground.orbits import Body
 from ground.planners import (
     Plan,
     Rendezvous,
-    candidate_solutions,
     cost_contours,
+    lambert_candidates,
     lambert_solutions,
     plan_lambert,
 )
@@ -112,7 +112,7 @@ def _solutions_table() -> Table:
     printed, corrected = (CASES["solution_count"][name] for name in ("printed", "corrected"))
     angle = math.radians(60)
     every = lambert_solutions(circular_state(1, 0.0, MU), circular_state(2, angle, MU), 7.6, MU)
-    candidates = candidate_solutions(1, 2, angle, 7.6, MU)
+    candidates = lambert_candidates(1, 2, angle, 7.6, MU)
     least = min(each.total_dv for each in every)
     rows = [
         Row("Most revolutions", printed["N_max"], corrected["N_max"], every[-1].revolutions, decimals=0),

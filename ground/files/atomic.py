@@ -23,6 +23,8 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
             file.flush()
             os.fsync(file.fileno())
         draft.replace(final)
+    except (FileExistsError, NotADirectoryError) as error:
+        raise InputError(f"Cannot write {path}: one of its folders is a file.") from error
     except OSError as error:
         raise InputError(f"Cannot write {path}: {error.strerror or error}.") from error
     finally:

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from ground.arrays import Array, positive
 from ground.errors import InputError, NoSolutionError, SoftdockWarning
-from ground.handbook.validity import bounded
+from ground.handbook.validity import bounded, elementwise
 
 BrakingRule = Literal["corridor", "handbook"]
 
@@ -68,6 +68,7 @@ class BrakingGates:
     step_times: Array
 
 
+@elementwise
 def braking_burn(
     closing_speed: ArrayLike,
     acceleration: ArrayLike,

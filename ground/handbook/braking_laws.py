@@ -9,8 +9,8 @@ import warnings
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.integrate import solve_ivp
 
 from ground.arrays import Array, finite, positive
 from ground.errors import InputError, NoSolutionError, SoftdockWarning
@@ -79,7 +79,9 @@ def square_root_braking(
     arrived.terminal = True  # type: ignore[attr-defined]
     limit = 10 * (2 * math.sqrt(distance) / k + 1 / speed_gain + 1 / steering_gain)
     limit = min(limit, 2 * math.pi / n)
-    flight = solve_ivp(slope, (0, limit), np.append(start, 0), "LSODA", events=arrived, rtol=1e-9, atol=1e-9)
+    flight = scipy.integrate.solve_ivp(
+        slope, (0, limit), np.append(start, 0), "LSODA", events=arrived, rtol=1e-9, atol=1e-9
+    )
     if flight.status != 1:
         raise NoSolutionError(
             f"The square-root law has not reached {stop_range:g} m after {flight.t[-1]:.6g} s; raise the "

@@ -11,12 +11,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.integrate import solve_ivp
-from scipy.special import exprel, gammainc
 
 from ground.arrays import Array, finite, positive
 from ground.errors import InputError, NoSolutionError, SoftdockWarning
+from ground.handbook.validity import elementwise
 
 # Pitch and yaw decouple only near the orbit plane; the neglected terms go as the square of this angle (rad).
 WIDEST_YAW = 0.3
@@ -79,6 +79,7 @@ def collision_steering(
     decay = (approach.range / ranges) ** 2 * np.exp(-clock / tau)
     if hold_angle:
         lag, elapsed = tau * approach.closing_speed / ranges, clock / tau
+        gammainc = scipy.special.gammainc
         response = gammainc(1, elapsed) + 2 * lag * gammainc(2, elapsed) + 2 * lag**2 * gammainc(3, elapsed)
         settled = settled_collision_rate(approach.orbit_rate, approach.angle, tau, bias=bias)
         angles, pitch = np.full_like(clock, approach.angle), approach.pitch_rate * decay + settled * response
@@ -111,6 +112,7 @@ def proportional_steering(
     decay = np.exp((m - 2) * log_x)
     if hold_angle:
         # (1 - x^p)/p = -ln x · exprel(p ln x), which stays finite at m = 2 and m = 3.
+        exprel = scipy.special.exprel
         gravity = _gravity_gradient(approach.orbit_rate, approach.angle) * ranges / approach.closing_speed
         forced = -log_x * (gravity * exprel((m - 3) * log_x) + m * bias * exprel((m - 2) * log_x))
         angles, pitch = np.full_like(clock, approach.angle), approach.pitch_rate * decay + forced
@@ -121,6 +123,7 @@ def proportional_steering(
     return SteeringHistory(clock, ranges, angles, pitch, yaw, gain * (pitch - bias), gain * yaw)
 
 
+@elementwise
 def settled_collision_rate(
     orbit_rate: float,
     angle: ArrayLike,
@@ -138,6 +141,7 @@ def settled_collision_rate(
     return rate / _range_factor(tau, time_to_go)
 
 
+@elementwise
 def collision_bias(
     orbit_rate: float, angle: ArrayLike, time_constant: float, *, time_to_go: ArrayLike | None = None
 ) -> Array:
@@ -149,6 +153,7 @@ def collision_bias(
     return -tau * _gravity_gradient(orbit_rate, angle) - orbit_rate * _range_factor(tau, time_to_go)
 
 
+@elementwise
 def proportional_bias(
     orbit_rate: float, angle: ArrayLike, gain: float, closing_speed: float, at_range: ArrayLike
 ) -> Array:
@@ -206,7 +211,7 @@ def _integrate_pitch(
 
     spinning.terminal = True  # type: ignore[attr-defined]
     start, span = [approach.angle, approach.pitch_rate], (0, max(times.max(), 1e-9 * approach.time_to_go))
-    solution = solve_ivp(
+    solution = scipy.integrate.solve_ivp(
         slope, span, start, "LSODA", dense_output=True, events=spinning, rtol=1e-10, atol=1e-14
     )
     if solution.status != 0:

@@ -1,18 +1,57 @@
 """The limits of the handbook's formulas: errors where one cannot apply, warnings where it loses accuracy."""
 
+import functools
+import inspect
 import math
 import warnings
+from collections.abc import Callable
+from typing import Annotated, Any, ParamSpec, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ground.arrays import Array, finite, positive
 from ground.errors import InputError, SoftdockWarning
+from ground.kernels.batches import common_shape
 from ground.orbits import Elements
 from ground.orbits.bodies import Body
 
 # A first-order formula in a small ratio is wrong by about that ratio.
 FIRST_ORDER_LIMIT = 0.01
+
+Vectors = Annotated[ArrayLike, "shape (..., 3)"]
+_Arguments = ParamSpec("_Arguments")
+_Result = TypeVar("_Result")
+
+
+def elementwise(formula: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
+    """Make `formula` refuse, by name, `ArrayLike` and `Vectors` arguments that do not broadcast together."""
+    kinds = {name: each.annotation for name, each in inspect.signature(formula).parameters.items()}
+    arrays = {name: kind for name, kind in kinds.items() if kind in (ArrayLike, ArrayLike | None, Vectors)}
+
+    @functools.wraps(formula)
+    def checked(*arguments: _Arguments.args, **options: _Arguments.kwargs) -> _Result:
+        given = dict(zip(kinds, arguments, strict=False)) | options
+        stacks = {name: shape for name, kind in arrays.items() if (shape := _stack(given.get(name), name, kind))}
+        common_shape(" and ".join(stacks), *stacks.values())
+        return formula(*arguments, **options)
+
+    return checked
+
+
+def _stack(value: Any, name: str, kind: object) -> tuple[int, ...]:
+    try:
+        shape: tuple[int, ...] = np.shape(value)
+    except ValueError:
+        raise InputError(f"{name} must be an array of numbers; found rows of different lengths.") from None
+    return shape[:-1] if kind == Vectors else shape
+
+
+def require_values(**arrays: ArrayLike) -> None:
+    """Refuse an empty array, for a formula that searches or iterates over its values."""
+    for name, value in arrays.items():
+        if not np.size(value):
+            raise InputError(f"{name} must hold at least one value; found none.")
 
 
 def bounded(value: ArrayLike, name: str, low: float, high: float = math.inf, *, ends: str = "[]") -> Array:

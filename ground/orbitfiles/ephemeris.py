@@ -9,7 +9,7 @@ import numpy as np
 from ground.arrays import Array
 from ground.orbitfiles.epochs import Epoch, Ticks
 from ground.orbitfiles.frames import to_icrf
-from ground.orbitfiles.orbit import Orbit, span, warn
+from ground.orbitfiles.orbit import OrbitRecord, span, warn
 from ground.orbitfiles.state_vector import STALE_AFTER
 from ground.orbits.bodies import BODIES
 
@@ -48,7 +48,7 @@ class Segment:
 
 
 @dataclass(frozen=True, eq=False)
-class Ephemeris(Orbit):
+class Ephemeris(OrbitRecord):
     """An OEM. Interpolation never crosses from one segment to the next, since a burn may lie between."""
 
     segments: tuple[Segment, ...]

@@ -43,7 +43,7 @@ class Epoch:
         return cls(int(parse_dates([date], scale)[0]))
 
     def __add__(self, seconds: float) -> "Epoch":
-        return Epoch(int(self.ticks_after(seconds)))
+        return Epoch(int(ticks_after(self, seconds)))
 
     def __sub__(self, earlier: "Epoch") -> float:
         if not isinstance(earlier, Epoch):
@@ -56,13 +56,14 @@ class Epoch:
     def __repr__(self) -> str:
         return f"Epoch.parse({str(self)!r})"
 
-    def ticks_after(self, seconds: ArrayLike) -> Ticks:
-        """Return the `nanoseconds` of the instants that many seconds later."""
-        later = finite(seconds, "A time")
-        if (np.abs(later + self.nanoseconds / 1e9) > (_LAST_YEAR + 1 - 2000) * 365.25 * 86400).any():
-            raise InputError(f"A date must lie in the years {_FIRST_YEAR} to {_LAST_YEAR}.")
-        ticks: Ticks = self.nanoseconds + np.rint(later * 1e9).astype(np.int64)
-        return ticks
+
+def ticks_after(epoch: Epoch, seconds: ArrayLike) -> Ticks:
+    """Return the `nanoseconds` of the instants that many seconds after `epoch`."""
+    later = finite(seconds, "A time")
+    if (np.abs(later + epoch.nanoseconds / 1e9) > (_LAST_YEAR + 1 - 2000) * 365.25 * 86400).any():
+        raise InputError(f"A date must lie in the years {_FIRST_YEAR} to {_LAST_YEAR}.")
+    ticks: Ticks = epoch.nanoseconds + np.rint(later * 1e9).astype(np.int64)
+    return ticks
 
 
 def parse_dates(texts: Sequence[str], scale: str) -> Ticks:

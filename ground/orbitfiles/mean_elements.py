@@ -10,13 +10,13 @@ from ground.arrays import Array
 from ground.errors import InputError
 from ground.orbitfiles.epochs import Epoch
 from ground.orbitfiles.frames import to_icrf
-from ground.orbitfiles.orbit import Orbit
+from ground.orbitfiles.orbit import OrbitRecord
 
 STALE_AFTER = 3 * 86400.0
 
 
 @dataclass(frozen=True, eq=False)
-class MeanElements(Orbit):
+class MeanElements(OrbitRecord):
     """An orbit that the sgp4 package propagates."""
 
     satellite: Any

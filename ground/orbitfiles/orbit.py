@@ -15,7 +15,7 @@ from ground.orbits.bodies import BODIES, Body
 
 
 @dataclass(frozen=True, eq=False)
-class Orbit:
+class OrbitRecord:
     """One object of an orbit file.
 
     `state` is its position and velocity (m, m/s) at `epoch`, about the body `center`, in ICRF axes.
@@ -66,7 +66,7 @@ class Entry(NamedTuple):
     name: str
     number: int | None
     designator: str
-    load: Callable[[], Orbit]
+    load: Callable[[], OrbitRecord]
 
     @property
     def identity(self) -> int | tuple[str, str]:

@@ -12,7 +12,7 @@ from ground.orbitfiles.ccsds.kvn import VERSION_LINE, kvn_messages
 from ground.orbitfiles.ccsds.messages import ccsds_entries
 from ground.orbitfiles.ccsds.xml import xml_messages
 from ground.orbitfiles.epochs import Epoch
-from ground.orbitfiles.orbit import Entry, Orbit
+from ground.orbitfiles.orbit import Entry, OrbitRecord
 from ground.orbitfiles.tle import tle_entries
 
 _MOST_LISTED = 8
@@ -20,7 +20,7 @@ _MOST_LISTED = 8
 
 def read_orbit(
     path: str | os.PathLike[str], *, object_name: str | None = None, near: Epoch | None = None
-) -> Orbit:
+) -> OrbitRecord:
     """Read one object from a TLE file, or from a CCSDS OPM, OEM or OMM in KVN or XML.
 
     Where the file holds several, `object_name` is the name, catalogue number or designator of one.
@@ -51,7 +51,7 @@ def list_entries(content: bytes, source: str) -> list[Entry]:
     return entries
 
 
-def pick_orbit(entries: list[Entry], source: str, wanted: str | None, near: Epoch | None = None) -> Orbit:
+def pick_orbit(entries: list[Entry], source: str, wanted: str | None, near: Epoch | None = None) -> OrbitRecord:
     """Load the one object that `wanted` names, as `read_orbit` describes."""
     try:
         matches = entries if wanted is None else _matching(entries, wanted)

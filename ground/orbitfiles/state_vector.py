@@ -9,7 +9,7 @@ from ground.arrays import Array
 from ground.errors import InputError
 from ground.orbitfiles.epochs import Epoch
 from ground.orbitfiles.frames import known_frame, to_icrf
-from ground.orbitfiles.orbit import Orbit, warn
+from ground.orbitfiles.orbit import OrbitRecord, warn
 from ground.orbits.frames import local_axes
 
 # Drag is left out in moving a state, and in low orbit it comes to kilometres in a day.
@@ -25,7 +25,7 @@ class Manoeuvre(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class StateVector(Orbit):
+class StateVector(OrbitRecord):
     """An OPM. Its manoeuvres are flown as impulses on the way to a later time."""
 
     manoeuvres: tuple[Manoeuvre, ...]

@@ -9,7 +9,7 @@ from ground.errors import InputError
 from ground.files.text import read_bytes
 from ground.limits import MAX_ORBIT_FILE_BYTES
 from ground.orbitfiles.frames import rotated, working_axes
-from ground.orbitfiles.orbit import Orbit
+from ground.orbitfiles.orbit import OrbitRecord
 from ground.orbitfiles.reading import distinct, list_entries, pick_orbit
 from ground.orbits import elements_from_state
 from ground.orbits.bodies import BODIES
@@ -45,7 +45,7 @@ def describe_orbit_file(path: str | os.PathLike[str], *, object_name: str | None
     }
 
 
-def _elements(orbit: Orbit) -> dict[str, float] | None:
+def _elements(orbit: OrbitRecord) -> dict[str, float] | None:
     """Return osculating elements as a scenario would take them, or None if the state has none."""
     if orbit.center in BODIES:
         state = rotated(orbit.state, working_axes(orbit.center, orbit.epoch))

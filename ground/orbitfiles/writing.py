@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 from ground.arrays import Array, finite, positive
 from ground.errors import InputError
 from ground.files.atomic import write_file
-from ground.orbitfiles.epochs import Epoch, Ticks, format_dates
+from ground.orbitfiles.epochs import Epoch, Ticks, format_dates, ticks_after
 from ground.orbitfiles.frames import icrf_name, rotated, working_axes
 from ground.orbits.bodies import Body
 
@@ -58,7 +58,7 @@ def write_opm(
         *_pairs(("X", "Y", "Z", "X_DOT", "Y_DOT", "Z_DOT"), rotated(plan.rendezvous.chaser, to_icrf)),
         f"MASS = {mass}",
     ]
-    dates = format_dates(start.ticks_after([burn.time for burn in plan.burns]), _DIGITS)
+    dates = format_dates(ticks_after(start, [burn.time for burn in plan.burns]), _DIGITS)
     for burn, date in zip(plan.burns, dates, strict=True):
         change = mass * math.expm1(-burn.size / exhaust_speed)
         mass += change
@@ -94,7 +94,7 @@ def write_oem(
     start = epoch or Epoch.parse(_DEFAULT_EPOCH)
     table = rotated(table, working_axes(body.name, start).T)
     # Dates are rounded, and a vehicle moves millimetres in a microsecond: each state follows its date.
-    exact = start.ticks_after(seconds)
+    exact = ticks_after(start, seconds)
     ticks = (exact + _TICK // 2) // _TICK * _TICK
     table[:, :3] += table[:, 3:] * (ticks - exact)[:, None] / 1e9
     lines = _header("OEM", epoch)

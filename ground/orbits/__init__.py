@@ -9,7 +9,7 @@ from ground.orbits.elements import (
     state_from_elements,
     true_from_mean,
 )
-from ground.orbits.frames import frame_rate, from_local, local_axes, local_map, to_local
+from ground.orbits.frames import from_local, local_axes, local_map, to_local
 from ground.orbits.lambert import LambertArc, lambert, lambert_all, lambert_batch, lambert_sets
 from ground.orbits.propagation import (
     kepler,
@@ -29,7 +29,6 @@ __all__ = [
     "LambertArc",
     "circular_transition",
     "elements_from_state",
-    "frame_rate",
     "from_local",
     "kepler",
     "kepler_transition",

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from ground.arrays import Array, finite
 from ground.errors import InputError
+from ground.kernels.batches import common_shape
 from ground.orbits.bodies import Body
 
 
@@ -51,12 +52,18 @@ def local_map(target: ArrayLike, body: Body | None = None) -> Array:
 
 def to_local(target: ArrayLike, chaser: ArrayLike, body: Body | None = None) -> Array:
     """Return the chaser's state relative to the target, from both inertial states."""
-    difference = finite(chaser, "The chaser state", 6) - finite(target, "The target state", 6)
-    return (local_map(target, body) @ difference[..., None])[..., 0]
+    origin, state = _pair(target, chaser, "The chaser state")
+    return (local_map(origin, body) @ (state - origin)[..., None])[..., 0]
 
 
 def from_local(target: ArrayLike, relative: ArrayLike, body: Body | None = None) -> Array:
     """Return the chaser's inertial state, from the target's and a state in the local frame."""
-    offset = np.linalg.inv(local_map(target, body)) @ finite(relative, "The relative state", 6)[..., None]
-    state: Array = finite(target, "The target state", 6) + offset[..., 0]
+    origin, offset = _pair(target, relative, "The relative state")
+    state: Array = origin + (np.linalg.inv(local_map(origin, body)) @ offset[..., None])[..., 0]
     return state
+
+
+def _pair(target: ArrayLike, other: ArrayLike, name: str) -> tuple[Array, Array]:
+    origin, state = finite(target, "The target state", 6), finite(other, name, 6)
+    common_shape(f"{name} and the target's", state.shape[:-1], origin.shape[:-1])
+    return origin, state

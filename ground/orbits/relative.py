@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ground.arrays import Array, finite, positive
+from ground.kernels.batches import common_shape
 from ground.orbits.frames import local_map
 from ground.orbits.propagation import kepler_transition
 
@@ -17,8 +18,9 @@ def circular_transition(mean_motion: ArrayLike, times: ArrayLike) -> Array:
 
     `mean_motion` (rad/s) and `times` (s, of either sign) broadcast together. Heine's eq. 2.15, with units.
     """
-    rate = positive(mean_motion, "The mean motion")
-    angle = rate * finite(times, "The times")
+    rate, clock = positive(mean_motion, "The mean motion"), finite(times, "The times")
+    common_shape("The mean motion and the times", rate.shape, clock.shape)
+    angle = rate * clock
     sin, cos = np.sin(angle), np.cos(angle)
     versine = 2 * np.sin(angle / 2) ** 2  # 1 - cos, without its cancellation at small angles
     rows: list[list[ArrayLike]] = [

@@ -4,7 +4,7 @@ Two methods have packages of their own: `ground.planners.factoring` and `ground.
 """
 
 from ground.planners.checks import checked_plan
-from ground.planners.compare import Comparison, compare_methods
+from ground.planners.compare import MethodComparison, compare_methods
 from ground.planners.cotangential.geometry import (
     CotangentialTransfers,
     LaunchDomain,
@@ -14,7 +14,7 @@ from ground.planners.cotangential.geometry import (
 from ground.planners.cotangential.planner import plan_cotangential
 from ground.planners.defaults import scenario_rendezvous
 from ground.planners.lambert.approach import plan_approach
-from ground.planners.lambert.circular import candidate_solutions, cost_contours
+from ground.planners.lambert.circular import cost_contours, lambert_candidates
 from ground.planners.lambert.constellation import rank_targets
 from ground.planners.lambert.planner import plan_lambert
 from ground.planners.lambert.solutions import TwoBurnSolution, lambert_solutions
@@ -25,19 +25,19 @@ from ground.planners.trajectory import closest_approach, local_states, lowest_al
 
 __all__ = [
     "Burn",
-    "Comparison",
     "CotangentialTransfers",
     "LaunchDomain",
+    "MethodComparison",
     "Plan",
     "PrimerTest",
     "Rendezvous",
     "TwoBurnSolution",
-    "candidate_solutions",
     "checked_plan",
     "closest_approach",
     "compare_methods",
     "cost_contours",
     "cotangential_transfers",
+    "lambert_candidates",
     "lambert_solutions",
     "launch_domains",
     "local_states",

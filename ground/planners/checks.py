@@ -1,6 +1,7 @@
 """The gate every plan passes: its burns are flown again, apart from the solver that found them."""
 
 import math
+import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any, get_args
@@ -9,8 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ground.arrays import finite, positive
-from ground.errors import InputError, NoSolutionError
-from ground.limits import check_duration
+from ground.errors import InputError, NoSolutionError, SoftdockWarning
+from ground.limits import check_duration, check_revolutions
 from ground.orbits.frames import local_axes
 from ground.planners.linearised import integrate_linearised
 from ground.planners.plan import Burn, Dynamics, Plan, Rendezvous
@@ -18,6 +19,7 @@ from ground.planners.trajectory import coast, local_states, lowest_altitude
 
 # The miss allowed for each revolution, as a share of the orbit's size: 7 cm and 0.08 mm/s in low orbit.
 ARRIVAL_TOLERANCE = 1e-8
+_SLOW_REVOLUTIONS = 1000
 
 
 def checked_plan(
@@ -40,7 +42,7 @@ def checked_plan(
         rendezvous,
         make_burns(rendezvous, impulses, duration),
         float(duration),
-        lower_bound,
+        None if lower_bound is None else float(finite(lower_bound, "The lower bound")),
         dict(details or {}),
         virtual_target,
     )
@@ -104,6 +106,18 @@ def checked_duration(duration: float, name: str = "The duration") -> float:
     seconds = float(positive(duration, name))
     check_duration(seconds, name)
     return seconds
+
+
+def check_search_span(revolutions: float) -> None:
+    """Refuse a duration of more revolutions than the stated limit, and warn of one that takes minutes to search."""
+    check_revolutions(revolutions, "The duration")
+    if revolutions > _SLOW_REVOLUTIONS:
+        warnings.warn(
+            f"The duration spans {revolutions:.0f} revolutions. Beyond {_SLOW_REVOLUTIONS} the search is coarse and "
+            "can take many minutes; a shorter duration, or the factoring method, is much quicker.",
+            SoftdockWarning,
+            stacklevel=2,
+        )
 
 
 def too_low(rendezvous: Rendezvous, what: str, altitude: float) -> NoSolutionError:

@@ -13,12 +13,13 @@ if TYPE_CHECKING:
     from ground.scenario import Scenario
 
 METHODS = ("lambert", "cotangential", "factoring", "optimal")
+_ROUNDING = 1e-7
 
 
 @dataclass(frozen=True, eq=False)
-class Comparison:
+class MethodComparison:
     """`plans`, cheapest first; the reason why each other method was `skipped`; and the optimal method's
-    `lower_bound` (m/s), if it found a plan."""
+    `lower_bound` (m/s), if it found a plan. None of the plans costs less."""
 
     plans: tuple[Plan, ...]
     skipped: dict[str, str]
@@ -33,7 +34,7 @@ class Comparison:
         }
 
 
-def compare_methods(scenario: "Scenario") -> Comparison:
+def compare_methods(scenario: "Scenario") -> MethodComparison:
     """Plan `scenario` by every method that applies, all with the aim, duration and dynamics of its own method.
 
     Linear dynamics are the optimal method's alone; the others then work in two-body dynamics.
@@ -71,8 +72,32 @@ def compare_methods(scenario: "Scenario") -> Comparison:
         raise NoSolutionError(
             "No method finds a plan. " + " ".join(f"{name}: {why}" for name, why in skipped.items())
         )
-    bound = next((plan.lower_bound for plan in plans if plan.lower_bound is not None), None)
-    return Comparison(tuple(sorted(plans, key=lambda plan: plan.total_dv)), skipped, bound)
+    plans, bound = _bounded(plans, scenario.plan.coast)
+    return MethodComparison(tuple(sorted(plans, key=lambda plan: plan.total_dv)), skipped, bound)
+
+
+def _bounded(plans: list[Plan], coast: bool) -> tuple[list[Plan], float | None]:
+    """Return the plans, and a bound that none of them undercuts.
+
+    The optimal plan's bound speaks only for its own dynamics and, if they are nonlinear, for paths like its own.
+    So where another method does better, the optimal method starts again from that plan.
+    """
+    optimal = next((plan for plan in plans if plan.method == "optimal"), None)
+    if optimal is None or optimal.lower_bound is None:
+        return plans, None
+    cheapest = min(plans, key=lambda plan: plan.total_dv)
+    if cheapest.total_dv >= optimal.lower_bound * (1 - _ROUNDING):
+        return plans, min(optimal.lower_bound, cheapest.total_dv)
+
+    from ground.planners.optimal.planner import refined_plan
+
+    try:
+        better = refined_plan(cheapest, optimal.duration, coast=coast)
+    except (InputError, NoSolutionError):
+        return plans, None
+    if optimal.rendezvous.dynamics != "linear":
+        plans = [better if plan is optimal else plan for plan in plans]
+    return plans, better.lower_bound
 
 
 def arrival_time(plan: Plan) -> float:

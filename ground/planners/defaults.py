@@ -1,12 +1,14 @@
 """From a scenario's `[plan]` table to the `Rendezvous` it asks for, with what it leaves out filled in."""
 
+import math
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ground.arrays import Array
 from ground.errors import InputError
-from ground.orbits import Body, elements_from_state
+from ground.limits import check_size
+from ground.orbits import Body, elements_from_state, from_local, kepler
 from ground.planners.plan import Dynamics, Rendezvous
 
 if TYPE_CHECKING:
@@ -28,7 +30,30 @@ def scenario_rendezvous(scenario: "Scenario", *, method: str | None = None) -> R
     )
     dynamics: Dynamics = settings.dynamics or ("two-body" if papers_own_problem else "j2")
     floor = altitude_floor(scenario, scenario.target, scenario.chaser)
-    return Rendezvous(scenario.body, scenario.target, scenario.chaser, aim, dynamics, floor)
+    rendezvous = Rendezvous(scenario.body, scenario.target, scenario.chaser, aim, dynamics, floor)
+    if settings.aim_position or settings.aim_velocity:
+        _check_aim(rendezvous, settings.duration or 0.0)
+    return rendezvous
+
+
+def _check_aim(rendezvous: Rendezvous, time: float) -> None:
+    """Refuse an aim that no orbiting chaser could have at `time` (s). In linear dynamics it is only an offset."""
+    check_size(*rendezvous.aim, name="plan.aim_position or plan.aim_velocity")
+    if rendezvous.dynamics == "linear":
+        return
+    body = rendezvous.body
+    goal = from_local(kepler(rendezvous.target, time, body.mu), rendezvous.aim)
+    radius, speed = math.hypot(*goal[:3]), math.hypot(*goal[3:])
+    if radius < min(body.radius, 0.5 * math.hypot(*rendezvous.target[:3])):
+        raise InputError(
+            f"plan.aim_position lies {(body.radius - radius) / 1e3:.6g} km under the surface of {body.name}. "
+            "It is measured from the target, with x outward."
+        )
+    if speed >= (escape := math.sqrt(2 * body.mu / radius)):
+        raise InputError(
+            f"plan.aim_position and plan.aim_velocity put the chaser on an escape orbit: {speed:.6g} m/s, where "
+            f"escape speed is {escape:.6g} m/s. They are measured from the target, in its rotating frame."
+        )
 
 
 def altitude_floor(scenario: "Scenario", *states: Array) -> float | None:

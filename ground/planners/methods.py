@@ -33,7 +33,7 @@ def plan_scenario(scenario: "Scenario") -> Plan:
     elif method == "cotangential":
         plan = _cotangential(scenario)
     else:
-        from ground.planners.factoring import plan_from_scenario
+        from ground.planners.factoring.scenario import plan_from_scenario
 
         plan = plan_from_scenario(scenario)
     if not _keeps_out(plan, scenario):
@@ -49,11 +49,11 @@ def plan_scenario(scenario: "Scenario") -> Plan:
 
 def _lambert(scenario: "Scenario") -> Plan:
     settings, keep_out = scenario.plan, scenario.safety.keep_out
-    rendezvous, free_aim = scenario_rendezvous(scenario), settings.aim_position is None
-    if settings.duration is not None and not free_aim:
+    rendezvous = scenario_rendezvous(scenario)
+    if settings.duration is not None and settings.aim_position is not None:
         return plan_lambert(rendezvous, settings.duration, coast=settings.coast, keep_out=keep_out)
     return plan_approach(
-        rendezvous, keep_out=keep_out, duration=settings.duration, coast=settings.coast, move_aim=free_aim
+        rendezvous, keep_out=keep_out, duration=settings.duration, coast=settings.coast, move_aim=settings.aim_may_move
     )
 
 
@@ -63,7 +63,7 @@ def _optimal(scenario: "Scenario") -> Plan:
     settings, rendezvous = scenario.plan, scenario_rendezvous(scenario)
     duration = settings.duration or time_needed(replace(rendezvous, dynamics="two-body"))
     plan = plan_optimal(rendezvous, duration, coast=settings.coast)
-    if settings.aim_position is None and not _keeps_out(plan, scenario):
+    if settings.aim_may_move and not _keeps_out(plan, scenario):
         for aim in other_aims(rendezvous):
             try:
                 other = plan_optimal(replace(rendezvous, aim=aim), duration, coast=settings.coast)

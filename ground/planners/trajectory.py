@@ -7,7 +7,6 @@ from numpy.typing import ArrayLike
 
 from ground.arrays import Array, finite
 from ground.orbits import kepler, kepler_transition, lowest_radius, propagate, propagate_transition
-from ground.orbits.bodies import Body
 from ground.orbits.frames import from_local, to_local
 from ground.planners.plan import Plan, Rendezvous
 
@@ -29,14 +28,9 @@ def coast_transition(rendezvous: Rendezvous, states: ArrayLike, times: ArrayLike
     return kepler_transition(states, times, rendezvous.body.mu)
 
 
-def frame_body(rendezvous: Rendezvous) -> Body | None:
-    """Return the `body` argument of the frame functions: only J2 rolls the local frame."""
-    return rendezvous.body if rendezvous.dynamics == "j2" else None
-
-
 def aim_state(rendezvous: Rendezvous, times: ArrayLike) -> Array:
     """Return the inertial state of a chaser that is at its aim at each of `times` (s)."""
-    return from_local(coast(rendezvous, rendezvous.target, times), rendezvous.aim, frame_body(rendezvous))
+    return from_local(coast(rendezvous, rendezvous.target, times), rendezvous.aim)
 
 
 def plan_states(plan: Plan, times: ArrayLike) -> tuple[Array, Array]:
@@ -61,8 +55,8 @@ def plan_states(plan: Plan, times: ArrayLike) -> tuple[Array, Array]:
 
 
 def local_states(plan: Plan, times: ArrayLike) -> Array:
-    """Return the chaser's states in the target's local frame at `times` (s), shaped (..., 6)."""
-    return to_local(*plan_states(plan, times), frame_body(plan.rendezvous))
+    """Return the chaser's states in the target's local frame, turning at h/r², at `times` (s): (..., 6)."""
+    return to_local(*plan_states(plan, times))
 
 
 def closest_approach(plan: Plan) -> tuple[float, float]:

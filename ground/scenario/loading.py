@@ -105,8 +105,8 @@ def _build(text: str, name: str, folder: Path, overrides: dict[str, Any], start:
     try:
         file = _validated(overridden(read_toml(text), overrides))
         vehicles = _vehicle_tables(file)
-        may_graze = file.plan.min_altitude is None
-        start = start or resolve_start(file.body, vehicles, file.epoch, folder, may_graze=may_graze)
+        may_graze, linear = file.plan.min_altitude is None, file.plan.dynamics == "linear"
+        start = start or resolve_start(file.body, vehicles, file.epoch, folder, may_graze=may_graze, linear=linear)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
     tables = {key: getattr(file, key) for key in (*Settings.model_fields, "plan")}

@@ -58,6 +58,11 @@ class PlanSettings(FactoringKeys):
     )
 
     @property
+    def aim_may_move(self) -> bool:
+        """Whether the planner may choose another resting place: the scenario names neither place nor motion."""
+        return self.aim_position is None and not any(self.aim_velocity or ())
+
+    @property
     def needs_orbits(self) -> bool:
         """Whether the scenario must have `[target]` and `[chaser]`."""
         return not (self.method == "factoring" and self.has_own_orbits)

@@ -10,15 +10,13 @@ import numpy as np
 
 from ground.arrays import Array
 from ground.errors import InputError
-from ground.orbitfiles import Epoch, Orbit, read_orbit
+from ground.limits import check_size
+from ground.orbitfiles import Epoch, OrbitRecord, read_orbit
 from ground.orbitfiles.frames import rotated, working_axes
 from ground.orbits import Elements, state_from_elements, true_from_mean
 from ground.orbits.bodies import BODIES, Body
 from ground.orbits.frames import from_local
 from ground.scenario.vehicles import BodyTable, ChaserTable, TargetTable
-
-# Far beyond any sphere of influence, and small enough that no power of it overflows.
-_FARTHEST = 1e14
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,8 +36,12 @@ def resolve_start(
     folder: Path,
     *,
     may_graze: bool,
+    linear: bool,
 ) -> Start:
-    """Turn the tables into states. With `may_graze`, only an orbit wholly under the surface is refused."""
+    """Turn the tables into states. With `may_graze`, only an orbit wholly under the surface is refused.
+
+    In `linear` dynamics a chaser in the local frame is an offset of any size, with no orbit of its own to check.
+    """
     orbits = {}
     for role, table in tables.items():
         if table.file is not None:
@@ -56,7 +58,8 @@ def resolve_start(
                 state = rotated(orbits[role].state_at(epoch), working_axes(body.name, epoch))
             else:
                 state = _written_state(table, body, states.get("target"))
-            _check_orbit(state, body, table, may_graze)
+            if not (linear and isinstance(table, ChaserTable) and table.relative_position):
+                _check_orbit(state, body, table, may_graze)
         state.flags.writeable = False
         states[role] = state
     return Start(body, epoch, states.get("target"), states.get("chaser"))
@@ -77,7 +80,7 @@ def _locate(file: str, folder: Path) -> Path:
     return folder / file.strip().replace("\\", "/")
 
 
-def _common_body(table: BodyTable, orbits: dict[str, Orbit]) -> Body:
+def _common_body(table: BodyTable, orbits: dict[str, OrbitRecord]) -> Body:
     centers = [orbit.center for orbit in orbits.values()]
     name: str = table.name or [*centers, "earth"][0]
     for role, orbit in orbits.items():
@@ -96,7 +99,7 @@ def _common_body(table: BodyTable, orbits: dict[str, Orbit]) -> Body:
 
 def _written_state(table: TargetTable, body: Body, target: Array | None) -> Array:
     if table.a is not None:
-        _check_size(table.a)
+        check_size(table.a)
         if 2 * table.a < body.radius:
             raise InputError(_under_surface("has its periapsis", table.a * (1 - table.e), body, table))
         anomaly = table.true_anomaly
@@ -107,17 +110,11 @@ def _written_state(table: TargetTable, body: Body, target: Array | None) -> Arra
     if isinstance(table, ChaserTable) and table.relative_position is not None:
         if target is None:
             raise InputError("relative_position is measured from the target; add a [target] table.")
-        _check_size(*table.relative_position, *table.relative_velocity)
+        check_size(*table.relative_position, *table.relative_velocity)
         return from_local(target, [*table.relative_position, *table.relative_velocity])
     state = np.array([table.position, table.velocity], dtype=float).ravel()
-    _check_size(*state)
+    check_size(*state)
     return state
-
-
-def _check_size(*values: float) -> None:
-    largest = max(map(abs, values))
-    if largest > _FARTHEST:
-        raise InputError(f"found {largest:g} in SI units, beyond any orbit; the limit is {_FARTHEST:g}.")
 
 
 def _check_orbit(state: Array, body: Body, table: TargetTable, may_graze: bool) -> None:
@@ -144,7 +141,10 @@ def _check_orbit(state: Array, body: Body, table: TargetTable, may_graze: bool) 
 
 def _under_surface(what: str, radius: float, body: Body, table: TargetTable) -> str:
     advice = "Raise the orbit."
-    if table.a is not None and table.a < body.radius:
+    named = BODIES[body.name]
+    if body.radius == named.radius and not math.isclose(body.mu, named.mu, rel_tol=0.01):
+        advice = f"[body] gives another mu than that of {body.name}; give its radius too."
+    elif table.a is not None and table.a < body.radius:
         advice = (
             f'a counts from the centre: for that altitude write a = "{(table.a + body.radius) / 1e3:.7g} km".'
         )

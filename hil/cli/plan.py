@@ -1,6 +1,7 @@
 """`softdock plan`: the burns of a scenario, and what they cost."""
 
 import math
+import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -18,7 +19,7 @@ from hil.cli.output import (
 )
 
 if TYPE_CHECKING:
-    from ground.planners import Comparison, Plan
+    from ground.planners import MethodComparison, Plan
     from ground.scenario import Scenario
 
 PLAN_EXAMPLE = "Example: softdock plan mission.toml --compare --plot plan.png"
@@ -54,6 +55,7 @@ def plan(
 
     if compare and among:
         raise InputError("--compare varies the method and --among the target; give one of them.")
+    _check_distinct({"SCENARIO": scenario_file, "--plot": plot, "--opm": opm, "--oem": oem})
     if plot:
         from hil.plots.save import figure_format
 
@@ -73,6 +75,14 @@ def plan(
         result["among"] = [{"ahead": angle, "total_dv": each.total_dv} for angle, each in ranking]
     _write_files(chosen, scenario, plot, opm, oem)
     print_json(result) if as_json else _print_plan(result)
+
+
+def _check_distinct(files: dict[str, Path | None]) -> None:
+    """Refuse an output that would overwrite the scenario, or another output."""
+    roles: dict[str, str] = {}
+    for role, file in files.items():
+        if file is not None and (first := roles.setdefault(os.path.realpath(file), role)) != role:
+            raise InputError(f"{first} and {role} are both {file}; give {role} a file of its own.")
 
 
 def _rank(scenario: "Scenario", among: list[str]) -> list[tuple[float, "Plan"]]:
@@ -171,7 +181,7 @@ def _print_window(found: list[dict[str, Any]], chosen: int) -> None:
     print_table(("", "Launch", "Flight", "Conic", "Lowest, km", "Total, m/s"), rows)
 
 
-def _print_comparison(comparison: "Comparison") -> None:
+def _print_comparison(comparison: "MethodComparison") -> None:
     from ground.planners.compare import arrival_time
 
     bound, rows = comparison.lower_bound, []

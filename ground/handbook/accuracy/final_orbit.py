@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from ground.arrays import Array, finite
 from ground.errors import InputError
 from ground.handbook.accuracy.growth import OrbitErrors, relative_errors
-from ground.handbook.validity import FIRST_ORDER_LIMIT, bounded, circular_speed, warn_above
+from ground.handbook.validity import FIRST_ORDER_LIMIT, bounded, circular_speed, elementwise, warn_above
 from ground.orbits.bodies import EARTH, Body
 
 
@@ -102,6 +102,7 @@ class EccentricityDistribution:
         return bounded(e, "The eccentricity", 0) / self.major_sigma
 
 
+@elementwise
 def final_orbit_errors(
     radius: ArrayLike,
     first_dv: ArrayLike,

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ground.arrays import Array, finite
-from ground.handbook.validity import FIRST_ORDER_LIMIT, circular_speed, ellipse, warn_above
+from ground.handbook.validity import FIRST_ORDER_LIMIT, circular_speed, elementwise, ellipse, warn_above
 from ground.orbits import Elements
 from ground.orbits.bodies import EARTH, Body
 
@@ -21,6 +21,7 @@ class OrbitErrors:
     central_angle: ArrayLike = 0.0
 
 
+@elementwise
 def error_growth(
     radius: ArrayLike, errors: OrbitErrors, angle: ArrayLike, *, body: Body = EARTH
 ) -> OrbitErrors:

@@ -9,8 +9,8 @@ import warnings
 from dataclasses import dataclass, replace
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.optimize import brentq
 
 from ground.arrays import Array, finite, positive
 from ground.errors import InputError, NoSolutionError, SoftdockWarning
@@ -23,6 +23,7 @@ from ground.handbook.launch.site import (
     plane_crossing,
     wrapped,
 )
+from ground.handbook.validity import elementwise, require_values
 from ground.orbits.bodies import EARTH, Body
 
 # Below this altitude (m) above the Earth, the handbook no longer neglects decay.
@@ -44,6 +45,7 @@ class CompatibleOrbit:
     node_rate: Array
 
 
+@elementwise
 def compatible_orbit(
     revolutions: ArrayLike,
     inclination: ArrayLike,
@@ -61,6 +63,7 @@ def compatible_orbit(
     parts of each between the sites, over the second, on the same `heading` (37). `ascent_change` (s) is how
     much longer the second vehicle's ascent takes over the same arc.
     """
+    require_values(revolutions=revolutions, inclination=inclination)
     arc = math.tau * positive(revolutions, "The number of revolutions")
     turn = math.tau * positive(days, "The number of days")
     tilt = checked_inclination(inclination)
@@ -118,7 +121,8 @@ def two_pass_inclination(
         return site
     if between >= spare_revolutions(math.pi - site):
         return math.pi - site
-    return float(brentq(lambda angle: spare_revolutions(angle) - between, site, math.pi - site, xtol=1e-14))
+    found = scipy.optimize.brentq(lambda angle: spare_revolutions(angle) - between, site, math.pi - site, xtol=1e-14)
+    return float(found)
 
 
 def _check_altitude(altitude: float, body: Body) -> None:

@@ -9,7 +9,7 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 
 from ground.arrays import Array, finite
 from ground.errors import InputError, NoSolutionError
@@ -186,7 +186,7 @@ def _meeting_time(rendezvous: Rendezvous, radius: float, near: float) -> float:
     crossings = np.flatnonzero((errors[:-1] * errors[1:] <= 0) & (np.abs(np.diff(errors)) < math.pi))
     for index in sorted(crossings, key=lambda index: abs(times[index] - near)):
         meeting = float(
-            brentq(lambda time: float(phase_error(time)[0]), *times[index : index + 2], xtol=1e-7)
+            scipy.optimize.brentq(lambda time: float(phase_error(time)[0]), *times[index : index + 2], xtol=1e-7)
         )
         error, departure = phase_error(meeting)
         if departure >= 0 and abs(error) < 1e-6:

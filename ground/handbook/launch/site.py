@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from ground.arrays import Array, finite, positive
 from ground.errors import InputError, NoSolutionError
-from ground.handbook.validity import bounded_angle
+from ground.handbook.validity import bounded_angle, elementwise
 from ground.orbits.bodies import EARTH, Body
 
 Heading = Literal["north", "south"]
@@ -46,6 +46,7 @@ class LaunchAzimuth:
     argument_of_latitude: Array
 
 
+@elementwise
 def launch_azimuth(
     latitude: ArrayLike,
     inclination: ArrayLike,

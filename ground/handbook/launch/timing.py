@@ -15,7 +15,7 @@ from ground.errors import InputError
 from ground.handbook.launch.intersection import TangentTransfer, tangent_transfer, time_from_periapsis
 from ground.handbook.launch.oblateness import secular_rates
 from ground.handbook.launch.site import Heading, plane_crossing
-from ground.handbook.validity import bounded, ellipse, orbit_radius
+from ground.handbook.validity import bounded, elementwise, ellipse, orbit_radius, require_values
 from ground.orbits import Elements, true_from_mean
 from ground.orbits.bodies import EARTH, Body
 
@@ -44,6 +44,7 @@ class LaunchTiming:
     site_angle: Array
 
 
+@elementwise
 def launch_timing(
     target: Elements,
     parking_radius: ArrayLike,
@@ -63,6 +64,7 @@ def launch_timing(
     direct ascent (40, 41). `j2` adds the secular drift of the nodes and of the parking period (32, 33), but
     not of the apsides.
     """
+    require_values(parking_radius=parking_radius, revolutions=revolutions)
     radius = check_parking_orbit(target, parking_radius, body)
     turns = bounded(revolutions, "The number of revolutions", 0)
     bounded([ascent_time, ascent_arc], "The ascent's time and arc", 0)

@@ -14,7 +14,7 @@ from ground.arrays import Array, positive
 from ground.errors import NoSolutionError
 from ground.handbook.manoeuvres.impulse import impulse_between
 from ground.handbook.manoeuvres.route import Route, circle
-from ground.handbook.validity import bounded, bounded_angle, orbit_radius
+from ground.handbook.validity import bounded, bounded_angle, elementwise, orbit_radius
 from ground.orbits.bodies import EARTH, Body
 from ground.planners.plan import Plan
 
@@ -80,6 +80,7 @@ def hohmann_cost(ratio: ArrayLike) -> Array:
     return bielliptic_cost(ratio, ratio)
 
 
+@elementwise
 def bielliptic_cost(ratio: ArrayLike, intermediate_ratio: ArrayLike, *, turn: ArrayLike = 0.0) -> Array:
     """Return the relative cost of `bielliptic`. With `ratio` 1 it is the three-impulse plane change's."""
     final, middle = (

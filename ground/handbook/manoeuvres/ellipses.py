@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ground.arrays import Array
+from ground.vectors import cross, length
 
 Plane = NDArray[np.complex128]
 
@@ -23,7 +24,7 @@ class Arcs:
 
     def __init__(self, start: Array, end: Array, normal: Array, mu: float, floor: float) -> None:
         self.mu, self.floor = mu, floor
-        self.radius, self.end_radius = _length(start[..., :3]), _length(end[..., :3])
+        self.radius, self.end_radius = length(start[..., :3]), length(end[..., :3])
         # Plane coordinates are complex numbers, with the start on the real axis.
         self.up = start[..., :3] / self.radius[..., None]
         self.forward = cross(normal, self.up)
@@ -31,10 +32,10 @@ class Arcs:
         self.end_direction = there / self.end_radius
         self.angle = np.angle(there) % math.tau
         chord = there - self.radius
-        length = np.maximum(np.abs(chord), 1e-9)
-        self.chord_direction = chord / length
-        self.e_along = np.clip((self.radius - self.end_radius) / length, -1, 1)
-        self.apart = length > 1e-9 * self.radius
+        distance = np.maximum(np.abs(chord), 1e-9)
+        self.chord_direction = chord / distance
+        self.e_along = np.clip((self.radius - self.end_radius) / distance, -1, 1)
+        self.apart = distance > 1e-9 * self.radius
         self.velocities = [
             (self._in_plane(state[..., 3:]), np.vecdot(state[..., 3:], normal)) for state in (start, end)
         ]
@@ -82,13 +83,3 @@ class Arcs:
 
     def _in_plane(self, vector: Array) -> Plane:
         return np.asarray(np.vecdot(vector, self.up) + 1j * np.vecdot(vector, self.forward))
-
-
-def cross(a: Array, b: Array) -> Array:
-    """Do as `np.cross`, without its overhead, which would be most of a search's time."""
-    after, before = [1, 2, 0], [2, 0, 1]
-    return a[..., after] * b[..., before] - a[..., before] * b[..., after]
-
-
-def _length(vector: Array) -> Array:
-    return np.asarray(np.sqrt(np.vecdot(vector, vector)))

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ground.arrays import Array, finite, positive
-from ground.handbook.validity import bounded
+from ground.handbook.validity import bounded, elementwise
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +60,7 @@ class Impulse:
         )
 
 
+@elementwise
 def impulse_between(speed: ArrayLike, final_speed: ArrayLike, turn: ArrayLike) -> Impulse:
     """Return the impulse that takes `speed` to `final_speed` (m/s) and turns it by `turn` (rad)."""
     before, after = positive(speed, "The speed"), bounded(final_speed, "The final speed", 0)
@@ -70,6 +71,7 @@ def impulse_between(speed: ArrayLike, final_speed: ArrayLike, turn: ArrayLike) -
     return Impulse(before, after, angle, np.hypot(forward, sideways), np.arctan2(sideways, forward))
 
 
+@elementwise
 def apply_impulse(speed: ArrayLike, dv: ArrayLike, thrust_angle: ArrayLike) -> Impulse:
     """Return what `dv` (m/s), at `thrust_angle` (rad) from the velocity, does to `speed` (m/s)."""
     before, size = positive(speed, "The speed"), bounded(dv, "The impulse", 0)

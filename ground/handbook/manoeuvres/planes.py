@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ground.arrays import Array, finite
-from ground.handbook.validity import bounded_angle, circular_speed
+from ground.handbook.validity import bounded_angle, circular_speed, elementwise
 from ground.orbits import Elements
 from ground.orbits.bodies import EARTH, Body
 
@@ -33,6 +33,7 @@ class AzimuthTurn:
     separation: Array
 
 
+@elementwise
 def azimuth_turn(
     radius: ArrayLike,
     inclination: ArrayLike,

@@ -5,10 +5,11 @@ from numpy.typing import ArrayLike
 
 from ground.arrays import Array, finite
 from ground.errors import NoSolutionError
-from ground.handbook.validity import FIRST_ORDER_LIMIT, bounded, circular_speed, warn_above
+from ground.handbook.validity import FIRST_ORDER_LIMIT, bounded, circular_speed, elementwise, warn_above
 from ground.orbits.bodies import EARTH, Body
 
 
+@elementwise
 def small_correction_dv(
     radius: ArrayLike, a_error: ArrayLike, e: ArrayLike, *, body: Body = EARTH
 ) -> tuple[Array, Array]:
@@ -21,6 +22,7 @@ def small_correction_dv(
     return speed * (shape - size) / 4, -speed * (shape + size) / 4
 
 
+@elementwise
 def small_crossing_dv(radius: ArrayLike, a_error: ArrayLike, e: ArrayLike, *, body: Body = EARTH) -> Array:
     """Return the cost (m/s) of `small_correction_dv`'s task done in one burn, where the orbits cross."""
     speed, size, shape = _small_errors(radius, a_error, e, body)

@@ -10,14 +10,15 @@ from numpy.typing import ArrayLike
 
 from ground.arrays import Array, finite
 from ground.errors import InputError, NoSolutionError
-from ground.handbook.manoeuvres.ellipses import BLOCKED, Arcs, cross
+from ground.handbook.manoeuvres.ellipses import BLOCKED, Arcs
 from ground.handbook.manoeuvres.planes import SAME_DIRECTION, anomaly_of, perifocal_axes, rotated
 from ground.handbook.manoeuvres.route import Route
-from ground.handbook.validity import ellipse
+from ground.handbook.validity import elementwise, ellipse
 from ground.orbits import Elements, elements_from_state, lambert_all, lowest_radius
 from ground.orbits.bodies import EARTH, Body
 from ground.planners.checks import checked_duration
 from ground.planners.plan import Plan
+from ground.vectors import cross, unit
 
 # Two angles pick the ends and the plane of a transfer: (start state, end state, unit normal).
 Geometry = Callable[[Array, Array], tuple[Array, Array, Array]]
@@ -42,12 +43,12 @@ def two_impulse_transfer(
     """
     orbits = _Orbits(initial, final, body, min_altitude)
     start, end = orbits.first(initial.true_anomaly), orbits.second(final.true_anomaly)
-    up, there = _unit(start[:3]), _unit(end[:3])
+    up, there = unit(start[:3]), unit(end[:3])
     across = cross(up, there)
     opposite = math.hypot(*across) < 1e-8
     if opposite and up @ there > 0:
         raise InputError("The two points lie in one direction from the centre; move either along its orbit.")
-    normal = orbits.first.normal if opposite else _unit(across)
+    normal = orbits.first.normal if opposite else unit(across)
 
     def tilted(_: Array, tilt: Array) -> tuple[Array, Array, Array]:
         return start, end, rotated(normal, up, tilt)
@@ -81,6 +82,7 @@ def cheapest_transfer(
     return _fly("cheapest-transfer", route, velocity, end, initial, final, None)
 
 
+@elementwise
 def transfer_costs(
     initial: Elements,
     final: Elements,
@@ -124,10 +126,6 @@ def _fly(
     return route.plan_to_orbit(method, final, details)
 
 
-def _unit(vector: Array) -> Array:
-    return np.asarray(vector / np.maximum(np.sqrt(np.vecdot(vector, vector)), 1e-300)[..., None])
-
-
 class _Conic:
     """An orbit's states, for arrays of true anomalies."""
 
@@ -161,9 +159,9 @@ class _Orbits:
     def by_ends(self, way: int, departure: Array, arrival: Array) -> tuple[Array, Array, Array]:
         """The geometry through two true anomalies, flown with the first orbit (`way` 1) or against it."""
         start, end = self.first(departure), self.second(arrival)
-        across = cross(_unit(start[..., :3]), _unit(end[..., :3]))
+        across = cross(unit(start[..., :3]), unit(end[..., :3]))
         defined = (np.vecdot(across, across) > 1e-16) & (math.hypot(*self.node) > SAME_DIRECTION)
-        normal = np.where(defined[..., None], _unit(across), self.first.normal)
+        normal = np.where(defined[..., None], unit(across), self.first.normal)
         return start, end, normal * np.copysign(1.0, normal @ self.first.normal)[..., None] * way
 
     def by_tilt(self, side: int, departure: Array, tilt: Array) -> tuple[Array, Array, Array]:
@@ -173,7 +171,7 @@ class _Orbits:
         not.
         """
         start = self.first(departure)
-        forward = cross(self.first.normal, _unit(start[..., :3]))
+        forward = cross(self.first.normal, unit(start[..., :3]))
         normal = np.cos(tilt)[..., None] * self.first.normal + np.sin(tilt)[..., None] * forward
         return start, self.second(self.second.anomaly(side * cross(normal, self.second.normal))), normal
 
@@ -231,7 +229,7 @@ class _Orbits:
         self, start: Array, end: Array, normal: Array, time: float, free_plane: bool
     ) -> Array:
         """Return the departure velocity of the cheapest arc that takes `time`."""
-        up = _unit(start[:3])
+        up = unit(start[:3])
         tilts = np.linspace(-math.pi, math.pi, 36_001) if free_plane else np.zeros(1)
         found = []
         for way in (1,) if free_plane else (1, -1):

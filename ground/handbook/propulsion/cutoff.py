@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from ground.arrays import Array, finite, positive
 from ground.errors import NoSolutionError
 from ground.handbook.propulsion.rocket import burnable_fraction, exhaust_speed
-from ground.handbook.validity import bounded, warn_above
+from ground.handbook.validity import bounded, elementwise, warn_above
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +31,7 @@ class BurnBudget:
         return np.asarray(np.sqrt(sum(term**2 for term in self.terms.values())))
 
 
+@elementwise
 def timed_cutoff_budget(
     dv: ArrayLike,
     acceleration: ArrayLike,
@@ -62,6 +63,7 @@ def timed_cutoff_budget(
     )
 
 
+@elementwise
 def accelerometer_cutoff_budget(
     dv: ArrayLike,
     acceleration: ArrayLike,
@@ -82,6 +84,7 @@ def accelerometer_cutoff_budget(
     return BurnBudget({"timing": timing, "scale": finite(dv, "The speed change") * scale})
 
 
+@elementwise
 def largest_acceleration(
     dv: ArrayLike,
     allowed_error: ArrayLike,

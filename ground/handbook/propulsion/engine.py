@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from ground.arrays import Array, positive
 from ground.handbook.propulsion.rocket import exhaust_speed
-from ground.handbook.validity import bounded, bounded_angle, warn_above
+from ground.handbook.validity import bounded, bounded_angle, elementwise, warn_above
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +45,7 @@ class Chamber:
     pressure_recovery: Array
 
 
+@elementwise
 def size_nozzle(
     thrust: ArrayLike,
     chamber_pressure: ArrayLike,
@@ -72,6 +73,7 @@ def size_nozzle(
     return Nozzle(mach, pressure_ratio, coefficient, throat, throat * expansion, length)
 
 
+@elementwise
 def size_chamber(
     throat_area: ArrayLike,
     *,
@@ -98,6 +100,7 @@ def size_chamber(
     )
 
 
+@elementwise
 def propellant_flows(
     thrust: ArrayLike, specific_impulse: ArrayLike, mixture_ratio: ArrayLike
 ) -> tuple[Array, Array]:
@@ -107,6 +110,7 @@ def propellant_flows(
     return fuel, fuel * mixture
 
 
+@elementwise
 def pump_power(
     pressure_rise: ArrayLike, flow: ArrayLike, density: ArrayLike, *, efficiency: ArrayLike = 1.0
 ) -> Array:

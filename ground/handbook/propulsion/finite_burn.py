@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from ground.arrays import Array, finite, positive
 from ground.handbook.propulsion.rocket import burnable_fraction, exhaust_speed
-from ground.handbook.validity import bounded, circular_speed, warn_above
+from ground.handbook.validity import Vectors, bounded, circular_speed, elementwise, warn_above
 from ground.orbits.bodies import EARTH, Body
 
 
@@ -33,9 +33,10 @@ class FiniteBurn:
     state_error: Array
 
 
+@elementwise
 def finite_burn_state(
     radius: ArrayLike,
-    acceleration: ArrayLike,
+    acceleration: Vectors,
     specific_impulse: ArrayLike,
     time: ArrayLike,
     *,
@@ -55,9 +56,10 @@ def finite_burn_state(
     return state
 
 
+@elementwise
 def finite_burn_effects(
     radius: ArrayLike,
-    dv: ArrayLike,
+    dv: Vectors,
     acceleration: ArrayLike,
     specific_impulse: ArrayLike,
     *,

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ground.arrays import Array, positive
-from ground.handbook.validity import bounded
+from ground.handbook.validity import bounded, elementwise
 
 STANDARD_GRAVITY = 9.80665
 
@@ -14,12 +14,14 @@ def exhaust_speed(specific_impulse: ArrayLike) -> Array:
     return STANDARD_GRAVITY * positive(specific_impulse, "The specific impulse")
 
 
+@elementwise
 def rocket_dv(fraction: ArrayLike, specific_impulse: ArrayLike) -> Array:
     """Return the speed change (m/s) from burning `fraction` of the mass at `specific_impulse` (s)."""
     burnt = bounded(fraction, "The propellant fraction", 0, 1, ends="[)")
     return -exhaust_speed(specific_impulse) * np.log1p(-burnt)
 
 
+@elementwise
 def propellant_fraction(dv: ArrayLike, specific_impulse: ArrayLike) -> Array:
     """Return the share of the initial mass that `dv` (m/s) burns at `specific_impulse` (s)."""
     return -np.expm1(-bounded(dv, "The speed change", 0) / exhaust_speed(specific_impulse))

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from ground.arrays import Array, finite, positive
 from ground.errors import InputError
-from ground.handbook.validity import FIRST_ORDER_LIMIT, circular_speed, orbit_radius, warn_above
+from ground.handbook.validity import FIRST_ORDER_LIMIT, circular_speed, elementwise, orbit_radius, warn_above
 from ground.orbits.bodies import EARTH, Body
 
 # Escape takes V (1 − k f^¼) for a small ratio f of thrust to gravity. The tests hold each k to integration.
@@ -41,6 +41,7 @@ class Spiral:
     first_step: Array
 
 
+@elementwise
 def radial_swing(radius: ArrayLike, acceleration: ArrayLike, *, body: Body = EARTH) -> RadialSwing:
     """Return the motion under a radial `acceleration` (m/s², outward positive) from a circle of `radius` (m).
 
@@ -64,6 +65,7 @@ def radial_swing(radius: ArrayLike, acceleration: ArrayLike, *, body: Body = EAR
     return RadialSwing(reach * start, time * start / speed, angle, np.abs(1 / reach - 1), gravity / 8)
 
 
+@elementwise
 def spiral(
     radius: ArrayLike, final_radius: ArrayLike, acceleration: ArrayLike, *, body: Body = EARTH
 ) -> Spiral:
@@ -81,6 +83,7 @@ def spiral(
     return Spiral(dv, dv / level, revolutions, first_step)
 
 
+@elementwise
 def spiral_escape_dv(
     radius: ArrayLike,
     acceleration: ArrayLike,

@@ -9,13 +9,13 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.optimize import newton
 
 from ground.arrays import Array, finite, positive
 from ground.errors import InputError
 from ground.handbook.relative.motion import check_separation, orbit_rate
-from ground.handbook.validity import FIRST_ORDER_LIMIT, bounded, warn_above
+from ground.handbook.validity import FIRST_ORDER_LIMIT, bounded, elementwise, require_values, warn_above
 from ground.orbits import Elements, kepler, lambert, state_from_elements
 from ground.orbits.bodies import EARTH, Body
 from ground.orbits.frames import from_local, local_axes
@@ -38,11 +38,13 @@ class Closure:
     altitude_loss: Array
 
 
+@elementwise
 def limiting_closure(radius: float, lead: ArrayLike, *, body: Body = EARTH) -> Closure:
     """Return the least speed deficit with which a level chaser, `lead` (m) ahead, falls back abreast (86-89).
 
     With less, it sinks and speeds up before the target has caught it. `radius` (m) is the orbit's.
     """
+    require_values(lead=lead)
     rate, ahead = orbit_rate(radius, body), _checked_lead(lead, radius)
     angle = math.acos(0.75)  # where the drift of the circle cancels its turning
     deficit = ahead * rate / (4 * math.sin(angle) - 3 * angle)
@@ -52,6 +54,7 @@ def limiting_closure(radius: float, lead: ArrayLike, *, body: Body = EARTH) -> C
     )
 
 
+@elementwise
 def lofted_closure(
     radius: float, lead: ArrayLike, speed_deficit: ArrayLike, *, body: Body = EARTH
 ) -> Closure:
@@ -59,6 +62,7 @@ def lofted_closure(
 
     This solves the hit equation (95-100). With no deficit it takes half a revolution (90).
     """
+    require_values(lead=lead, speed_deficit=speed_deficit)
     rate = orbit_rate(radius, body)
     ahead, deficit = np.broadcast_arrays(
         _checked_lead(lead, radius), bounded(speed_deficit, "The deficit", 0)
@@ -68,7 +72,7 @@ def lofted_closure(
     # In units of the lead: 4 γ - 6 w atan(γ/2w) = 1. The left side is convex, so Newton descends from γ = 1.
     w = deficit / (rate * ahead)
     loft = np.asarray(
-        newton(
+        scipy.optimize.newton(
             lambda loft: 4 * loft - 6 * w * np.arctan2(loft, 2 * w) - 1,
             np.ones_like(w),
             lambda loft: 4 - 12 * w**2 / (loft**2 + 4 * w**2),

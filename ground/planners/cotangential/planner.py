@@ -20,11 +20,12 @@ from ground.planners.checks import (
 )
 from ground.planners.cotangential.geometry import CotangentialTransfers, OrbitPair
 from ground.planners.cotangential.schedule import rendezvous_angles
-from ground.planners.lambert.arcs import size, unit, with_burn
+from ground.planners.lambert.arcs import with_burn
 from ground.planners.lambert.shooting import shoot
 from ground.planners.lambert.twin import two_body_twin
 from ground.planners.plan import Plan, Rendezvous
 from ground.planners.trajectory import aim_state, coast
+from ground.vectors import length, unit
 
 
 @dataclass(frozen=True)
@@ -194,7 +195,7 @@ def _burns(
     goal = coast(rendezvous, aim_state(rendezvous, end), arrival - end)
     first = speed * unit(start[3:])
     reached = coast(rendezvous, with_burn(start, first), arrival - launch)
-    if size(reached[:3] - goal[:3]) < 0.1 * ARRIVAL_TOLERANCE * size(goal[:3]):
+    if length(reached[:3] - goal[:3]) < 0.1 * ARRIVAL_TOLERANCE * length(goal[:3]):
         return first, goal[3:] - reached[3:]
     body = rendezvous.body if rendezvous.dynamics == "j2" else replace(rendezvous.body, j2=0.0)
     arcs = shoot(start[None], goal[None], np.array([arrival - launch]), first[None], body)

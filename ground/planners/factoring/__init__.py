@@ -4,8 +4,7 @@ A two-burn transfer gets the geometry right. Splitting a burn into collinear par
 between them, then gets the timing right without moving any orbit.
 """
 
-from ground.planners.factoring.given import Orbit, plan_given_geometry
-from ground.planners.factoring.scenario import plan_from_scenario
+from ground.planners.factoring.given import GeometryOrbit, plan_given_geometry
 from ground.planners.factoring.search import Solution, factor
 from ground.planners.factoring.site import Site, plan_site, site_geometry
 from ground.planners.factoring.target import plan_factoring
@@ -14,14 +13,13 @@ from ground.planners.factoring.velocity import velocity_factor
 
 __all__ = [
     "Constraints",
+    "GeometryOrbit",
     "Leg",
-    "Orbit",
     "Site",
     "Solution",
     "Timetable",
     "factor",
     "plan_factoring",
-    "plan_from_scenario",
     "plan_given_geometry",
     "plan_site",
     "site_geometry",

@@ -9,33 +9,10 @@ import numpy as np
 from ground.arrays import Array
 from ground.orbits import mean_from_true
 from ground.planners.factoring.timetable import Values
+from ground.vectors import cross, dot, length, scaled, unit
 
 # A point this far (rad) behind another is the same point, not one a revolution ahead.
 _SAME_POINT = 1e-12
-
-
-def dot(one: Array, other: Array) -> Array:
-    product: Array = np.vecdot(one, other)
-    return product
-
-
-def cross(one: Array, other: Array) -> Array:
-    """Return `np.cross(one, other)` without its overhead, which dominates in small batches."""
-    ahead, behind = [1, 2, 0], [2, 0, 1]
-    return one.take(ahead, -1) * other.take(behind, -1) - one.take(behind, -1) * other.take(ahead, -1)
-
-
-def length(vector: Array) -> Array:
-    return np.sqrt(dot(vector, vector))
-
-
-def scaled(size: Values, vector: Array) -> Array:
-    product: Array = np.asarray(size)[..., None] * vector
-    return product
-
-
-def unit(vector: Array) -> Array:
-    return scaled(1 / length(vector), vector)
 
 
 def turned(direction: Array, normal: Array, angle: Values) -> Array:

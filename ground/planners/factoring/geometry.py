@@ -9,8 +9,9 @@ import numpy as np
 
 from ground.arrays import Array
 from ground.planners.factoring.candidates import Problem
-from ground.planners.factoring.conic import Conic, cross, dot, length
+from ground.planners.factoring.conic import Conic
 from ground.planners.factoring.timetable import Constraints, Leg, Timetable, Values
+from ground.vectors import cross, dot, length
 
 
 class Mark(NamedTuple):

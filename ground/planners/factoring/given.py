@@ -9,11 +9,12 @@ import numpy as np
 from ground.arrays import Array, finite, positive
 from ground.errors import InputError
 from ground.orbits import Body, Elements, state_from_elements
-from ground.planners.factoring.conic import Conic, unit
+from ground.planners.factoring.conic import Conic
 from ground.planners.factoring.flown import virtual_plan
 from ground.planners.factoring.geometry import Geometry, Mark
 from ground.planners.factoring.timetable import PLAIN, Constraints
 from ground.planners.plan import Plan
+from ground.vectors import unit
 
 # The widest gap between two orbits at a burn, as a share of the radius, that is put down to rounding.
 WIDEST_GAP = 0.01
@@ -25,7 +26,7 @@ _FREEDOM = np.array([0.01, 0.1, 1, 1, 1, 1, 1, 1, 0.01])
 
 
 @dataclass(frozen=True, kw_only=True)
-class Orbit:
+class GeometryOrbit:
     """One ellipse of a two-burn geometry: `a` in m, angles in radians.
 
     `entry`, `exit` and `alignment` are true anomalies; the final orbit has no exit. `alignment_first` (s) is
@@ -47,9 +48,12 @@ class Orbit:
         return state_from_elements(Elements(self.a, self.e, self.i, self.raan, self.argp, true_anomaly), mu)
 
 
+_Orbits = tuple[GeometryOrbit, GeometryOrbit, GeometryOrbit]
+
+
 def plan_given_geometry(
     body: Body,
-    orbits: tuple[Orbit, Orbit, Orbit],
+    orbits: tuple[GeometryOrbit, GeometryOrbit, GeometryOrbit],
     constraints: Constraints,
     *,
     rendezvous_first: float,
@@ -89,7 +93,7 @@ def plan_given_geometry(
     return virtual_plan(body, geometry, constraints, min_altitude, gaps=gaps.tolist())
 
 
-def _check(orbits: tuple[Orbit, Orbit, Orbit], constraints: Constraints) -> None:
+def _check(orbits: _Orbits, constraints: Constraints) -> None:
     if len(orbits) != 3:
         raise InputError(
             f"A geometry has an initial, a transfer and a final orbit; found {len(orbits)} orbits."
@@ -105,13 +109,13 @@ def _check(orbits: tuple[Orbit, Orbit, Orbit], constraints: Constraints) -> None
             raise InputError(f"To be aligned on, the {name} orbit needs `alignment` and `alignment_first`.")
 
 
-def _gaps(orbits: tuple[Orbit, Orbit, Orbit], mu: float) -> Array:
+def _gaps(orbits: _Orbits, mu: float) -> Array:
     """Return the jumps in position (m) at the two burns."""
     pairs = pairwise(orbits)
     return np.array([(two.state(two.entry, mu) - one.state(one.exit or 0.0, mu))[:3] for one, two in pairs])
 
 
-def _joined(orbits: tuple[Orbit, Orbit, Orbit], mu: float) -> tuple[Orbit, Orbit, Orbit]:
+def _joined(orbits: _Orbits, mu: float) -> _Orbits:
     """Return the orbits with both gaps closed, by Newton steps of least size."""
     radii = np.array([[np.linalg.norm(orbit.state(orbit.entry, mu)[:3])] for orbit in orbits[1:]])
 
@@ -133,7 +137,7 @@ def _joined(orbits: tuple[Orbit, Orbit, Orbit], mu: float) -> tuple[Orbit, Orbit
     )
 
 
-def _moved(orbits: tuple[Orbit, Orbit, Orbit], change: Array) -> tuple[Orbit, Orbit, Orbit]:
+def _moved(orbits: _Orbits, change: Array) -> _Orbits:
     initial, transfer, final = orbits
     a, e, i, raan, argp, entry, exit_, departure, arrival = change.tolist()
     flip = math.pi if transfer.e + e < 0 else 0.0  # A negative eccentricity is a periapsis on the other side.

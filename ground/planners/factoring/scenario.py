@@ -4,8 +4,9 @@ import warnings
 from typing import TYPE_CHECKING
 
 from ground.errors import InputError, SoftdockWarning
+from ground.orbits import Body
 from ground.planners.defaults import altitude_floor, scenario_rendezvous
-from ground.planners.factoring.given import Orbit, plan_given_geometry
+from ground.planners.factoring.given import GeometryOrbit, plan_given_geometry
 from ground.planners.factoring.site import Site, plan_site
 from ground.planners.factoring.target import plan_factoring
 from ground.planners.factoring.timetable import PLAIN, Constraints
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
 
 _OPPORTUNITIES = ("rendezvous.first", "rendezvous.every", "alignment.every")
 _AIM = ("aim_position", "aim_velocity")
+_AT_TARGET = (0.0, 0.0, 0.0)
 
 
 def plan_from_scenario(scenario: "Scenario") -> Plan:
@@ -54,7 +56,7 @@ def _site(scenario: "Scenario", site: Site) -> Plan:
     _refuse(settings, (*_OPPORTUNITIES, *_AIM, *worked_out), "[plan.site], from which it is worked out")
     chaser = scenario.chaser
     if settings.initial is not None:
-        chaser = Orbit(**dict(settings.initial)).state(settings.initial.entry, scenario.body.mu)
+        chaser = GeometryOrbit(**dict(settings.initial)).state(settings.initial.entry, scenario.body.mu)
     if chaser is None:
         raise InputError("[plan.site] needs the orbit to start from, as [plan.initial] or [chaser].")
     floor = altitude_floor(scenario, chaser)
@@ -75,7 +77,10 @@ def _given_geometry(scenario: "Scenario") -> Plan:
         )
     if settings.alignment is not None and settings.alignment.every is None:
         raise InputError("A given geometry needs plan.alignment.every, the time between chances to align.")
-    initial, transfer, final = (Orbit(**dict(getattr(settings, name))) for name in PLAIN)
+    initial, transfer, final = (GeometryOrbit(**dict(getattr(settings, name))) for name in PLAIN)
+    if settings.min_altitude is not None:
+        for name, orbit in (("initial", initial), ("final", final)):
+            _require_above_surface(name, orbit, scenario.body)
     ends = [orbit.state(orbit.entry, scenario.body.mu) for orbit in (initial, final)]
     return plan_given_geometry(
         scenario.body,
@@ -86,6 +91,14 @@ def _given_geometry(scenario: "Scenario") -> Plan:
         alignment_every=settings.alignment.every if settings.alignment else None,
         min_altitude=altitude_floor(scenario, *ends),
     )
+
+
+def _require_above_surface(name: str, orbit: GeometryOrbit, body: Body) -> None:
+    if (depth := body.radius - orbit.a * (1 - orbit.e)) > 0:
+        raise InputError(
+            f"[plan.{name}] has its periapsis {depth / 1e3:.6g} km under the surface of {body.name}. "
+            'For another body, add [body] with a name such as "mars"; min_altitude = "none" allows the orbit.'
+        )
 
 
 def _constraints(settings: PlanSettings) -> Constraints:
@@ -103,10 +116,10 @@ def _constraints(settings: PlanSettings) -> Constraints:
 
 
 def _refuse(settings: PlanSettings, keys: tuple[str, ...], reason: str) -> None:
-    """Refuse any of the dotted `keys` that is set, since it would have no effect."""
+    """Refuse any of the dotted `keys` that is set, since it would have no effect. A zero aim says nothing."""
     for key in keys:
         value: object = settings
         for part in key.split("."):
             value = getattr(value, part, None)
-        if value is not None:
+        if value not in (None, _AT_TARGET):
             raise InputError(f"plan.{key} does not go with {reason}; leave it out.")

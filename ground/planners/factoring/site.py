@@ -10,13 +10,14 @@ from numpy.typing import ArrayLike
 from ground.arrays import Array, finite, positive
 from ground.errors import InputError, NoSolutionError
 from ground.orbits import Body, elements_from_state, period
-from ground.planners.factoring.conic import Conic, cross, dot, length, scaled, turned, unit
+from ground.planners.factoring.conic import Conic, turned
 from ground.planners.factoring.flown import lowest_radius, virtual_plan
 from ground.planners.factoring.geometry import Geometry, Mark
-from ground.planners.factoring.given import Orbit
+from ground.planners.factoring.given import GeometryOrbit
 from ground.planners.factoring.optimise import Family, Objective, cheapest_geometry
 from ground.planners.factoring.timetable import Constraints
 from ground.planners.plan import Plan
+from ground.vectors import cross, dot, length, scaled, unit
 
 _POLE = np.array([0.0, 0.0, 1.0])
 
@@ -66,7 +67,7 @@ def plan_site(
 
 def site_geometry(
     body: Body, chaser: ArrayLike, site: Site, *, exit: float, dv: ArrayLike, entry: float
-) -> tuple[Orbit, Orbit, Orbit]:
+) -> tuple[GeometryOrbit, GeometryOrbit, GeometryOrbit]:
     """Return the initial, transfer and final orbits that appendix A's five free quantities fix.
 
     The first burn `dv` (m/s; radial, along-track, normal) is made at true anomaly `exit` on the orbit of the
@@ -87,7 +88,7 @@ def site_geometry(
     return _orbit(geometry, 0), _orbit(geometry, 1), _orbit(geometry, 2)
 
 
-def _orbit(geometry: Geometry, number: int) -> Orbit:
+def _orbit(geometry: Geometry, number: int) -> GeometryOrbit:
     conic, entry, mark = geometry.orbits[number], geometry.entries[number], geometry.marks[number]
     a, e, i, raan, argp, anomaly = astuple(elements_from_state(conic.state(entry), conic.mu))
 
@@ -95,7 +96,7 @@ def _orbit(geometry: Geometry, number: int) -> Orbit:
         return float((anomaly + conic.angle(entry, direction)) % math.tau)
 
     reached = np.isfinite(mark.first)
-    return Orbit(
+    return GeometryOrbit(
         a=a,
         e=e,
         i=i,

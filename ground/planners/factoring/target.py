@@ -15,7 +15,7 @@ from ground.planners.checks import (
     checked_rendezvous,
     require_elliptic,
 )
-from ground.planners.factoring.conic import Conic, cross, dot, length, scaled, turned, unit
+from ground.planners.factoring.conic import Conic, turned
 from ground.planners.factoring.flown import Flown, Impulses, details, factor_geometry, lowest_radius
 from ground.planners.factoring.geometry import Geometry
 from ground.planners.factoring.oblate import corrected, fly_oblate, keplerian_goal
@@ -23,6 +23,7 @@ from ground.planners.factoring.optimise import Family, Objective, cheapest_geome
 from ground.planners.factoring.timetable import Constraints
 from ground.planners.plan import Plan, Rendezvous
 from ground.planners.trajectory import aim_state
+from ground.vectors import cross, dot, length, scaled, unit
 
 # Closer than this (rad) to one line, two burn points do not fix a plane.
 _IN_LINE = 1e-5

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from ground.arrays import Array
 from ground.orbits import lambert_batch
 from ground.orbits.lambert import Branch
+from ground.vectors import length, unit
 
 Rows = NDArray[np.intp]
 Surcharge = Callable[[Rows, Array, Array], Array]
@@ -38,17 +39,6 @@ class Arcs:
         better = score < self.score[rows]
         rows = rows[better]
         self.score[rows], self.first[rows], self.second[rows] = score[better], first[better], second[better]
-
-
-def size(vectors: Array) -> Array:
-    """Return the lengths of vectors along the last axis."""
-    lengths: Array = np.sqrt(np.einsum("...i,...i", vectors, vectors))
-    return lengths
-
-
-def unit(vectors: Array) -> Array:
-    """Return vectors scaled to length one; zero stays zero."""
-    return vectors / np.maximum(size(vectors), 1e-300)[..., None]
 
 
 def plane_normal(states: Array) -> Array:
@@ -93,12 +83,12 @@ def cheapest_arcs(
     """
     best = Arcs.none(len(times))
     normals = transfer_normals(starts[0], ends[0])
-    radii = size(starts[:, :3]), size(ends[:, :3])
-    speeds = size(starts[:, 3:]), size(ends[:, 3:])
-    collinear = size(np.cross(starts[:, :3], ends[:, :3])) < _COLLINEAR * radii[0] * radii[1]
+    radii = length(starts[:, :3]), length(ends[:, :3])
+    speeds = length(starts[:, 3:]), length(ends[:, 3:])
+    collinear = length(np.cross(starts[:, :3], ends[:, :3])) < _COLLINEAR * radii[0] * radii[1]
     if collinear.any():  # between coplanar orbits, their own plane is the best
-        collinear &= size(plane_normal(starts) - plane_normal(ends)) > _COLLINEAR
-    coincident = size(starts[:, :3] - ends[:, :3]) < _COLLINEAR * radii[0]
+        collinear &= length(plane_normal(starts) - plane_normal(ends)) > _COLLINEAR
+    coincident = length(starts[:, :3] - ends[:, :3]) < _COLLINEAR * radii[0]
 
     def ceiling() -> Array:
         worthwhile = spread * (best.score.min() + 1e-9 * speeds[0])
@@ -113,7 +103,7 @@ def cheapest_arcs(
 
     def offer(rows: Rows, leaving: Array, arriving: Array) -> None:
         first, second = leaving - starts[rows, 3:], ends[rows, 3:] - arriving
-        cost = size(first) + size(second)
+        cost = length(first) + length(second)
         # Surcharges are dear to work out, so the cheapest few go first and lower the ceiling for the rest.
         for batch in (
             np.split(np.argsort(cost), [_FIRST_BATCH]) if spread < np.inf else [np.arange(rows.size)]
@@ -170,14 +160,14 @@ def _phasing_velocity(start: Array, end: Array, time: float, revolutions: int, m
     Lambert's problem is singular when its two points coincide: the time fixes the speed, and no more.
     """
     inverse_a = (2 * np.pi * revolutions / time) ** (2 / 3) / mu ** (1 / 3)
-    speed_squared = mu * (2 / size(start[:3]) - inverse_a)
+    speed_squared = mu * (2 / length(start[:3]) - inverse_a)
     if revolutions < 1 or speed_squared <= 0:
         return None
     velocity: Array = np.sqrt(speed_squared) * unit(start[3:])
     axis = np.cross(start[3:], end[3:])
     return (
         _best_turn(axis, velocity, velocity, start, end)[0]
-        if size(axis) > _COLLINEAR * speed_squared
+        if length(axis) > _COLLINEAR * speed_squared
         else velocity
     )
 
@@ -188,6 +178,6 @@ def _best_turn(axis: Array, leaving: Array, arriving: Array, start: Array, end: 
     for _ in range(7):
         angles = angle + reach * np.linspace(-1, 1, 65)[:, None, None]
         trials = turned(pair, unit(axis), angles)
-        best = size(trials - [start[3:], end[3:]]).sum(axis=-1).argmin()
+        best = length(trials - [start[3:], end[3:]]).sum(axis=-1).argmin()
         angle, reach = angles[best].item(), reach / 32
     return trials[best, 0], trials[best, 1]

@@ -23,7 +23,7 @@ def circular_state(radius: float, angles: ArrayLike, mu: float) -> Array:
     return np.stack([radius * cosine, radius * sine, zero, -speed * sine, speed * cosine, zero], axis=-1)
 
 
-def candidate_solutions(
+def lambert_candidates(
     start_radius: float, end_radius: float, angle: float, time: float, mu: float
 ) -> list[TwoBurnSolution]:
     """Return the one or two of the 2N+1 transfers between circles that can be the cheapest, cheapest first.

@@ -3,9 +3,9 @@
 import numpy as np
 
 from ground.arrays import Array
-from ground.planners.lambert.arcs import size
 from ground.planners.plan import Rendezvous
 from ground.planners.trajectory import coast
+from ground.vectors import length
 
 _SAMPLES_PER_REVOLUTION = 12
 _FRACTIONS = np.linspace(0, 1, 13)[:, None]
@@ -42,7 +42,7 @@ def clear_time(
 def _nearest(paths: Array, steps: Array, radius: float) -> Array:
     """Return each path's least distance from the origin, up to `radius`. Its states are `steps` s apart."""
     positions, strides = paths[..., :3], paths[..., 3:] * steps[:, None, None]
-    slack = size(positions) - size(strides)
+    slack = length(positions) - length(strides)
     path, step = np.nonzero(np.minimum(slack[:, :-1], slack[:, 1:]) < radius)
     knots = [positions[path, step], strides[path, step], positions[path, step + 1], strides[path, step + 1]]
     curves = _HERMITE @ np.stack(knots, axis=1)
@@ -54,5 +54,5 @@ def _nearest(paths: Array, steps: Array, radius: float) -> Array:
 def _chord_distance(points: Array) -> Array:
     """Return the distance from the origin to each chord between successive `points`."""
     tails, chords = points[..., :-1, :], np.diff(points, axis=-2)
-    share = -np.einsum("...i,...i", tails, chords) / np.maximum(size(chords) ** 2, 1e-300)
-    return size(tails + np.clip(share, 0, 1)[..., None] * chords)
+    share = -np.einsum("...i,...i", tails, chords) / np.maximum(length(chords) ** 2, 1e-300)
+    return length(tails + np.clip(share, 0, 1)[..., None] * chords)

@@ -10,8 +10,8 @@ import numpy as np
 
 from ground.arrays import Array, finite
 from ground.errors import InputError, NoSolutionError
-from ground.limits import check_revolutions
 from ground.planners.checks import (
+    check_search_span,
     checked_duration,
     checked_plan,
     checked_rendezvous,
@@ -57,7 +57,7 @@ def plan_transfers(transfers: Transfers, keep_out: float | None, spare_aims: Seq
 
     The keep-out margin is given up only after each of `spare_aims` has been tried with it.
     """
-    check_revolutions(transfers.duration / transfers.period, "The duration")
+    check_search_span(transfers.duration / transfers.period)
     radius, with_margin = keep_out_radii(transfers.rendezvous, keep_out)
     clearances = dict.fromkeys([with_margin, min(with_margin, 1.02 * radius)])
     for clearance, aim in product(clearances, [transfers.rendezvous.aim, *(spare_aims if radius else ())]):

@@ -57,7 +57,7 @@ def best_times(transfers: Transfers) -> list[tuple[float, float]]:
         points, scores = _descend(transfers, *_seeds(transfers), step, effort)
     else:
         points = np.vstack([_distinct_minima(twin, step) for twin in _twins(transfers)])
-        rounds = int(np.clip(1000 * transfers.period / transfers.duration, 6, _OBLATE.rounds))
+        rounds = int(np.clip(1000 * transfers.period / transfers.duration, 2, _OBLATE.rounds))
         waits = np.full(len(points), transfers.latest_departure)
         points, scores = _descend(transfers, points, waits, step, replace(_OBLATE, rounds=rounds))
     points, scores = points[np.isfinite(scores)], scores[np.isfinite(scores)]

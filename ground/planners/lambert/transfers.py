@@ -9,12 +9,13 @@ import numpy as np
 from ground.arrays import Array
 from ground.orbits import lowest_radius, period
 from ground.orbits.frames import local_axes
-from ground.planners.lambert.arcs import Arcs, Rows, cheapest_arcs, size, unit, with_burn
+from ground.planners.lambert.arcs import Arcs, Rows, cheapest_arcs, with_burn
 from ground.planners.lambert.clearance import clear_time, passing_distance
 from ground.planners.lambert.shooting import shoot
 from ground.planners.lambert.twin import two_body_twin, with_node_drift
 from ground.planners.plan import Rendezvous
 from ground.planners.trajectory import aim_state, coast
+from ground.vectors import length, unit
 
 UNSAFE_DRIFT_SURCHARGE = 1.5
 """A transfer that drifts clear when its last burn is missed is preferred at up to this many times the cost."""
@@ -70,7 +71,7 @@ class Transfers:
     @cached_property
     def watched(self) -> float:
         """How much of the end of an arc (s) is searched for a close pass: all of it, if the start is near."""
-        separation = float(size(self.rendezvous.chaser[:3] - self.rendezvous.target[:3]))
+        separation = float(length(self.rendezvous.chaser[:3] - self.rendezvous.target[:3]))
         closing_fast = separation > 20 * self.clearance * self.duration / self.period
         return min(self.duration, 1.25 * self.period) if closing_fast else self.duration
 
@@ -118,7 +119,7 @@ class Transfers:
 
         def surcharge(rows: Rows, first: Array, second: Array) -> Array:
             leaving, arriving = with_burn(starts[rows], first), with_burn(ends[rows], -second)
-            return self._surcharge(leaving, arriving, times[rows], arrivals[rows], size(first) + size(second))
+            return self._surcharge(leaving, arriving, times[rows], arrivals[rows], length(first) + length(second))
 
         if self.twin is self:
             mu = self.rendezvous.body.mu
@@ -151,7 +152,7 @@ class Transfers:
             factors += WAITING_SURCHARGE * arrivals / self.duration
             factors[times < min(self.duration, self.period) / 10] = np.inf
         if self.singular_margin:
-            sine = size(np.cross(unit(leaving[:, :3]), unit(arriving[:, :3])))
+            sine = length(np.cross(unit(leaving[:, :3]), unit(arriving[:, :3])))
             factors[(sine < math.sin(self.singular_margin)) & (times > self.period / 8)] = np.inf
         if rendezvous.min_altitude is not None:
             floor = (rendezvous.body.radius + rendezvous.min_altitude) * (1 - 1e-12)
@@ -165,7 +166,7 @@ class Transfers:
 
     def _proximity_surcharge(self, arriving: Array, times: Array, arrivals: Array, costs: Array) -> Array:
         rendezvous, targets = self.rendezvous, coast(self.rendezvous, self.rendezvous.target, arrivals)
-        comfortable = max(self.clearance, 0.9 * float(size(rendezvous.aim[:3])) if self.cautious else 0.0)
+        comfortable = max(self.clearance, 0.9 * float(length(rendezvous.aim[:3])) if self.cautious else 0.0)
         back = -np.minimum(times, self.watched)
         nearest = passing_distance(rendezvous, arriving, targets, back, comfortable, self.period)
         factors = np.where(

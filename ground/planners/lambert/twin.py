@@ -7,9 +7,10 @@ import numpy as np
 
 from ground.arrays import Array
 from ground.orbits import elements_from_state, period
-from ground.planners.lambert.arcs import plane_normal, size, turned
+from ground.planners.lambert.arcs import plane_normal, turned
 from ground.planners.lambert.circular import hohmann_times, lead_angle
 from ground.planners.plan import Rendezvous
+from ground.vectors import length
 
 
 def two_body_twin(rendezvous: Rendezvous) -> Rendezvous:
@@ -21,7 +22,7 @@ def two_body_twin(rendezvous: Rendezvous) -> Rendezvous:
     body = rendezvous.body
 
     def scaled(state: Array) -> Array:
-        radius = size(state[:3])
+        radius = length(state[:3])
         energy = state[3:] @ state[3:] / 2 - body.mu / radius
         bulge = body.mu * body.j2 * body.radius**2 / (2 * radius**3) * (3 * (state[2] / radius) ** 2 - 1)
         factor = np.clip(energy / (energy + bulge), 0.9, 1.1)

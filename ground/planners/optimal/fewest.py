@@ -73,6 +73,9 @@ def _simpler(problem: LinearProblem, impulses: Impulses, *, itself: bool) -> Ite
     tidy = merged(problem, impulses, dust=1e-6)
     if itself or len(tidy.times) < len(impulses.times):
         yield tidy
+    # A primer that all but touches 1 elsewhere leaves specks there, which Newton's method cannot remove.
+    if len((swept := merged(problem, impulses, dust=1e-3)).times) < len(tidy.times):
+        yield swept
     if len(impulses.times) > 1:
         for index in np.argsort(impulses.sizes):
             yield impulses.only(np.arange(len(impulses.times)) != index)

@@ -1,5 +1,6 @@
 """The minimum-fuel planner: which solver a rendezvous gets, and what the plan reports."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
@@ -9,6 +10,7 @@ from ground.errors import NoSolutionError, SoftdockError
 from ground.limits import check_revolutions
 from ground.orbits import period
 from ground.planners.checks import (
+    check_search_span,
     checked_duration,
     checked_plan,
     checked_rendezvous,
@@ -41,7 +43,20 @@ def plan_optimal(rendezvous: Rendezvous, duration: float, *, coast: bool = True)
     plan lists a burn of size zero at an end where it has no other.
     Raises NoSolutionError, naming the constraint, if no plan is found.
     """
-    transfer = _checked_transfer(rendezvous, duration)
+    return _plan(_checked_transfer(rendezvous, duration), coast, _local_optima)
+
+
+def refined_plan(rival: Plan, duration: float, *, coast: bool) -> Plan:
+    """Return the local optimum beside `rival`, another method's plan in two-body or J2 dynamics: never dearer."""
+    burns = Impulses.of(rival)
+
+    def beside(transfer: Transfer) -> list[Impulses]:
+        return sorted(filter(None, [refine(transfer, burns), burns]), key=lambda plan: plan.cost)
+
+    return _plan(_checked_transfer(rival.rendezvous, duration), coast, beside)
+
+
+def _plan(transfer: Transfer, coast: bool, local_optima: Callable[[Transfer], list[Impulses]]) -> Plan:
     _check_ends(transfer)
     solution = Solution(NO_IMPULSES, 0.0, np.zeros(6))
     if _coasts_home(transfer):
@@ -51,7 +66,7 @@ def plan_optimal(rendezvous: Rendezvous, duration: float, *, coast: bool = True)
         solution = solve(problem)
         plans = [fewest(problem, solution)]
     else:
-        plans = _local_optima(transfer)
+        plans = local_optima(transfer)
 
     impulses = _above_floor(transfer, plans)
     if not transfer.linear and impulses.cost:
@@ -68,7 +83,7 @@ def plan_optimal(rendezvous: Rendezvous, duration: float, *, coast: bool = True)
         idle = np.setdiff1d([0, transfer.duration], impulses.times)
         impulses = impulses.joined(Impulses(idle, np.zeros((len(idle), 3))))
     burns = zip(*impulses, strict=True)
-    return checked_plan("optimal", rendezvous, burns, transfer.duration, lower_bound=bound, details=details)
+    return checked_plan("optimal", transfer.rendezvous, burns, transfer.duration, lower_bound=bound, details=details)
 
 
 def linear_lower_bound(rendezvous: Rendezvous, duration: float) -> float:
@@ -85,7 +100,10 @@ def _checked_transfer(rendezvous: Rendezvous, duration: float) -> Transfer:
     orbits = replace(rendezvous, chaser=rendezvous.target) if rendezvous.dynamics == "linear" else rendezvous
     require_elliptic(orbits, "optimal")
     shortest = min(period(state, rendezvous.body.mu) for state in (orbits.target, orbits.chaser))
-    check_revolutions(duration / shortest, "The duration")
+    if rendezvous.dynamics == "linear":
+        check_revolutions(duration / shortest, "The duration")
+    else:
+        check_search_span(duration / shortest)
     return Transfer(rendezvous, duration)
 
 

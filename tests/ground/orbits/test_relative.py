@@ -41,3 +41,12 @@ def test_a_circular_target_gives_the_closed_form():
 def test_a_mean_motion_of_zero_is_refused():
     with pytest.raises(InputError, match="mean motion"):
         circular_transition(0, 10)
+
+
+def test_stacks_that_do_not_match_are_refused():
+    states = np.tile([7e6, 0, 0, 0, 7.5e3, 0], (3, 1))
+    for function in (to_local, from_local):
+        with pytest.raises(InputError, match="broadcast"):
+            function(states, states[:2])
+    with pytest.raises(InputError, match="broadcast"):
+        circular_transition([1e-3, 2e-3], [1, 2, 3])

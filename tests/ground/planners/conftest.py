@@ -33,7 +33,7 @@ def _reflown(plan):
             both, now = leg.y[:, -1].copy(), until
         both[9:] += dv
     path = np.vstack(paths)
-    miss = both[6:] - from_local(both[:6], problem.aim, problem.body if problem.dynamics == "j2" else None)
+    miss = both[6:] - from_local(both[:6], problem.aim)
     return SimpleNamespace(
         miss=np.linalg.norm(miss[:3]),
         speed_miss=np.linalg.norm(miss[3:]),

@@ -62,14 +62,15 @@ def test_the_cotangential_example_is_the_papers(run):
 
 
 def test_compare_lists_the_methods_beside_the_bound(run):
-    text = run(example_text("demo"), "--compare").stdout
+    quick = "--compare", "--set", "plan.dynamics=two-body", "--set", "plan.coast=false"
+    text = run(example_text("demo"), *quick).stdout
     assert (
         text.index("optimal")
         < text.index("lambert")
         < text.index("lower bound")
         < text.index("cotangential:")
     )
-    result = json.loads(run(example_text("demo"), "--compare", "--json").stdout)
+    result = json.loads(run(example_text("demo"), *quick, "--json").stdout)
     assert [each["method"] for each in result["methods"]] == ["optimal", "lambert"]
     assert result["skipped"].keys() == {"cotangential", "factoring"}
 
@@ -112,3 +113,18 @@ def test_exports_start_from_the_chasers_state(run, tmp_path):
 def test_bad_options_are_refused(run, options, cause):
     error = run(example_text("demo"), *options).exception
     assert isinstance(error, InputError) and cause in str(error)
+
+
+def test_an_output_may_replace_neither_the_scenario_nor_another_output(run, tmp_path):
+    assert "SCENARIO and --opm" in str(run(CANONICAL, "--opm", tmp_path / "scenario.toml").exception)
+    assert (tmp_path / "scenario.toml").read_text("utf-8") == CANONICAL
+    assert "--opm and --oem" in str(run(CANONICAL, "--opm", tmp_path / "a", "--oem", tmp_path / "a").exception)
+
+
+def test_an_output_below_a_file_says_so(run, tmp_path):
+    result = run(example_text("final-approach"), "--opm", tmp_path / "scenario.toml" / "plan.opm")
+    assert isinstance(result.exception, InputError) and "one of its folders is a file" in str(result.exception)
+
+
+def test_canonical_units_without_a_radius_ask_for_one(run):
+    assert "give its radius too" in str(run(CANONICAL.replace('radius = "0.1 m"', "")).exception)

@@ -8,7 +8,7 @@ from benchmarks.papers import green_kibler_young as report
 from ground.errors import InputError, NoSolutionError
 from ground.orbits import EARTH, MARS, elements_from_state
 from ground.planners import lowest_altitude, plan_states
-from ground.planners.factoring import Constraints, Orbit, plan_given_geometry
+from ground.planners.factoring import Constraints, GeometryOrbit, plan_given_geometry
 from ground.planners.factoring.timetable import ORBITS
 
 HOUR = 3600.0
@@ -64,9 +64,9 @@ def test_the_true_alignment_is_held_to_the_tolerance(tolerance):
 @pytest.mark.parametrize("inclination", [0.0, 0.5])
 def test_a_rounded_hohmann_transfer_is_joined_and_factored_for_free(inclination):
     orbits = (
-        Orbit(a=6778e3, i=inclination, exit=0.0),
-        Orbit(a=24470e3, e=0.723, i=inclination, exit=math.pi),
-        Orbit(a=42164e3, i=inclination, entry=math.pi),
+        GeometryOrbit(a=6778e3, i=inclination, exit=0.0),
+        GeometryOrbit(a=24470e3, e=0.723, i=inclination, exit=math.pi),
+        GeometryOrbit(a=42164e3, i=inclination, entry=math.pi),
     )
     plan = plan_given_geometry(EARTH, orbits, Constraints(), rendezvous_first=5e4)
     low, high = (math.sqrt(EARTH.mu / radius) for radius in (6778e3, 42164e3))
@@ -77,9 +77,9 @@ def test_a_rounded_hohmann_transfer_is_joined_and_factored_for_free(inclination)
 
 def test_min_altitude_rules_out_a_cheaper_factoring():
     orbits = (
-        Orbit(a=6778e3, exit=0.0),
-        Orbit(a=6788e3, e=10 / 6788, exit=math.pi),
-        Orbit(a=6798e3, entry=math.pi),
+        GeometryOrbit(a=6778e3, exit=0.0),
+        GeometryOrbit(a=6788e3, e=10 / 6788, exit=math.pi),
+        GeometryOrbit(a=6798e3, entry=math.pi),
     )
 
     def plan(floor):
@@ -97,13 +97,13 @@ def test_min_altitude_rules_out_a_cheaper_factoring():
 def test_random_rounded_geometries_arrive(seed):
     random = np.random.default_rng(seed)
     orbits = [
-        Orbit(a=2e7, e=random.uniform(0, 0.7), i=random.uniform(0, 3), argp=1.0, entry=random.uniform(0, 6))
+        GeometryOrbit(a=2e7, e=random.uniform(0, 0.7), i=random.uniform(0, 3), argp=1.0, entry=random.uniform(0, 6))
     ]
     for _ in range(2):
         orbits[-1] = replace(orbits[-1], exit=round(random.uniform(0, 6.28), 4))
         state = orbits[-1].state(orbits[-1].exit, MARS.mu) + np.r_[0, 0, 0, random.normal(0, 20, 3)]
         rounded = {key: round(value, 4) for key, value in vars(elements_from_state(state, MARS.mu)).items()}
-        orbits.append(Orbit(entry=rounded.pop("true_anomaly"), **rounded))
+        orbits.append(GeometryOrbit(entry=rounded.pop("true_anomaly"), **rounded))
     plan = plan_given_geometry(MARS, tuple(orbits), Constraints(), rendezvous_first=random.uniform(0, 8e4))
     miss = plan_states(plan, plan.duration)[1] - orbits[2].state(orbits[2].entry, MARS.mu)
     assert np.linalg.norm(miss[:3]) < 10

@@ -72,3 +72,13 @@ def test_j2_with_a_given_geometry_warns():
 def test_missing_and_idle_keys_are_named(example, overrides, message):
     with pytest.raises(InputError, match=message):
         plan(example, overrides)
+
+
+def test_a_given_geometry_takes_an_aim_of_zero():
+    aim = {"plan.aim_position": ["0 m"] * 3, "plan.aim_velocity": ["0 m/s"] * 3}
+    assert plan("factoring-geometry", aim).total_dv == pytest.approx(90.36, abs=0.2)
+
+
+def test_a_mars_geometry_without_its_body_is_told_so():
+    with pytest.raises(InputError, match=r"under the surface of earth.*\[body\]"):
+        plan("factoring-geometry", {"body": None})

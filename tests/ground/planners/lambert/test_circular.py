@@ -5,7 +5,7 @@ import pytest
 
 from benchmarks.papers.shen_tsiotras import MU, circles
 from ground.errors import InputError
-from ground.planners import candidate_solutions, cost_contours, lambert_solutions, plan_lambert, primer_test
+from ground.planners import cost_contours, lambert_candidates, lambert_solutions, plan_lambert, primer_test
 from ground.planners.lambert.circular import circular_state, hohmann_times
 
 
@@ -16,7 +16,7 @@ def test_two_candidates_and_the_contours_match_full_enumeration_on_both_sides_of
         angle, time = random.uniform(0.01, math.tau - 0.01), math.exp(random.uniform(-3, 3))
         every = lambert_solutions(circular_state(1, 0, MU), circular_state(radius, angle, MU), time, MU)
         least, most = min(each.total_dv for each in every), max(most, len(every))
-        candidates = candidate_solutions(1, radius, angle, time, MU)
+        candidates = lambert_candidates(1, radius, angle, time, MU)
         assert len(every) == 2 * every[-1].revolutions + 1
         assert 1 <= len(candidates) <= 2
         assert candidates[0].total_dv == pytest.approx(least, rel=1e-9), (radius, angle, time)
@@ -47,9 +47,9 @@ def test_a_hohmann_transfer_is_found_in_a_window_too_long_to_survey_finely():
 @pytest.mark.parametrize(
     "call",
     [
-        lambda: candidate_solutions(1, 2, 0.0, 3, MU),
-        lambda: candidate_solutions(1, -2, 1.0, 3, MU),
-        lambda: candidate_solutions(1, 2, math.nan, 3, MU),
+        lambda: lambert_candidates(1, 2, 0.0, 3, MU),
+        lambda: lambert_candidates(1, -2, 1.0, 3, MU),
+        lambda: lambert_candidates(1, 2, math.nan, 3, MU),
         lambda: cost_contours(1, 2, [1, 2], [1, 2, 3], MU),
         lambda: cost_contours(1, 2, 1, 0, MU),
         lambda: cost_contours(1, 2, 1, 1e9, MU),

@@ -8,7 +8,7 @@ import pytest
 from benchmarks.papers import shen_tsiotras as paper
 from benchmarks.papers.shen_tsiotras import CASES, MU, circles
 from ground.planners import (
-    candidate_solutions,
+    lambert_candidates,
     lambert_solutions,
     lowest_altitude,
     plan_lambert,
@@ -24,7 +24,7 @@ def test_eleven_solutions():
     found = lambert_solutions(circular_state(1, 0, MU), circular_state(2, angle, MU), 7.6, MU)
     listed = [[each.revolutions, each.a, each.total_dv] for each in found]
     np.testing.assert_allclose(listed, wanted["solutions_N_a_dv"], atol=1e-6, rtol=0)
-    best = candidate_solutions(1, 2, angle, 7.6, MU)[0]
+    best = lambert_candidates(1, 2, angle, 7.6, MU)[0]
     assert (best.revolutions, best.total_dv) == (wanted["best_N"], pytest.approx(wanted["best_dv"], abs=1e-6))
 
 

@@ -6,8 +6,13 @@ import pytest
 from benchmarks.papers.heine import DATA, MEAN_MOTION, plan_between, plan_case, plan_example
 from ground.errors import InputError
 from ground.orbits.relative import circular_transition
-from ground.planners import closest_approach, plan_lambert, primer_test
+from ground.planners import closest_approach, plan_lambert, plan_scenario, primer_test
 from ground.planners.optimal import certifying_primer, impulse_regions, symmetric_states
+from ground.planners.optimal.convex import solve
+from ground.planners.optimal.fewest import fewest
+from ground.planners.optimal.reference import Impulses
+from ground.planners.optimal.transfer import Transfer
+from ground.scenario import parse_scenario
 
 CASES = {case["id"]: case for case in DATA["cases"]}
 every_case = pytest.mark.parametrize("case", CASES.values(), ids=CASES)
@@ -110,3 +115,39 @@ def test_the_example_does_what_its_comment_says():
 def test_bad_charts_are_refused(arguments, options, cause):
     with pytest.raises(InputError, match=cause):
         impulse_regions(*arguments, **options)
+
+
+def plan_scaled(case, radius, mu, length):
+    """Plan a case from a scenario, on a circle of `radius` and with `length` as the unit of its offsets."""
+    rate = (mu / radius**3) ** 0.5
+
+    def written(state):
+        return [f"{x * length} m" for x in state[:3]], [f"{v * length * rate} m/s" for v in state[3:]]
+
+    (position, velocity), (aim_position, aim_velocity) = written(case["start"]), written(case["end"])
+    tables = {
+        "body": {"mu": f"{mu} m^3/s^2", "radius": f"{radius / 100} m"},
+        "target": {"a": f"{radius} m"},
+        "chaser": {"relative_position": position, "relative_velocity": velocity},
+        "plan": {"method": "optimal", "dynamics": "linear", "min_altitude": "none"},
+        "plan.duration": f"{case['revolutions'] * 2 * np.pi / rate} s",
+        "plan.aim_position": aim_position,
+        "plan.aim_velocity": aim_velocity,
+    }
+    return plan_scenario(parse_scenario("", overrides=tables))
+
+
+def test_a_scenario_may_use_the_reports_own_units():
+    case = CASES["four_impulses"]  # as an orbit, a chaser this far out would be escaping
+    assert plan_scaled(case, 1.0, 1.0, 1.0).total_dv == pytest.approx(case["cost"], rel=1e-6)
+
+
+def test_specks_of_burn_where_the_primer_all_but_touches_are_swept_away():
+    plan = plan_case(CASES["two_impulses_with_coasts"])
+    problem = Transfer(plan.rendezvous, plan.duration).linearised()
+    burns, solution = Impulses.of(plan), solve(problem)
+    times = np.array([15.095, 18.134]) / MEAN_MOTION
+    specks = Impulses(times, 3e-6 * plan.total_dv * problem.matrices(times)[:, :3] @ solution.weights)
+    early, late = (Impulses(burns.times + shift / MEAN_MOTION, burns.dv / 2) for shift in (-3e-4, 3e-4))
+    smeared = solution._replace(impulses=early.joined(late).joined(specks))
+    assert fewest(problem, smeared).times == pytest.approx(burns.times, rel=1e-6)
