@@ -1,12 +1,13 @@
 """From a scenario's `[plan]` table to the `Rendezvous` it asks for, with what it leaves out filled in."""
 
 import math
+import warnings
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ground.arrays import Array
-from ground.errors import InputError
+from ground.errors import InputError, SoftdockWarning
 from ground.limits import check_size
 from ground.orbits import Body, elements_from_state, from_local, kepler
 from ground.planners.plan import Dynamics, Rendezvous
@@ -17,6 +18,8 @@ if TYPE_CHECKING:
 AIM_DISTANCE = 500.0
 """How far behind the target a transfer ends (m), unless the keep-out sphere is over half as large."""
 
+_WIDEST_STAND_OFF = 0.05  # as a share of the orbit's radius
+
 
 def scenario_rendezvous(scenario: "Scenario", *, method: str | None = None) -> Rendezvous:
     """Return the problem that `scenario` poses to `method`, by default its own, with every default filled in."""
@@ -24,7 +27,7 @@ def scenario_rendezvous(scenario: "Scenario", *, method: str | None = None) -> R
     if scenario.target is None or scenario.chaser is None:
         raise InputError(f"The {method} method needs a [target] and a [chaser] table.")
     papers_own_problem = method in ("cotangential", "factoring")
-    behind = 0.0 if papers_own_problem else -max(AIM_DISTANCE, 2 * scenario.safety.keep_out)
+    behind = 0.0 if papers_own_problem or settings.aim_position else -_stand_off(scenario, scenario.target)
     aim = np.array(
         [*(settings.aim_position or (0.0, behind, 0.0)), *(settings.aim_velocity or (0.0, 0.0, 0.0))]
     )
@@ -34,6 +37,20 @@ def scenario_rendezvous(scenario: "Scenario", *, method: str | None = None) -> R
     if settings.aim_position or settings.aim_velocity:
         _check_aim(rendezvous, settings.duration or 0.0)
     return rendezvous
+
+
+def _stand_off(scenario: "Scenario", target: Array) -> float:
+    """Return how far behind the target (m) the default aim is: zero on a tiny orbit, as in canonical units."""
+    distance, radius = max(AIM_DISTANCE, 2 * scenario.safety.keep_out), math.hypot(*target[:3])
+    if distance < _WIDEST_STAND_OFF * radius:
+        return distance
+    warnings.warn(
+        f"The usual aim, {distance:g} m behind the target, does not fit an orbit of radius {radius:.6g} m, so the "
+        "plan ends at the target itself. Set plan.aim_position to choose.",
+        SoftdockWarning,
+        stacklevel=3,
+    )
+    return 0.0
 
 
 def _check_aim(rendezvous: Rendezvous, time: float) -> None:

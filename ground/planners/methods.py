@@ -50,7 +50,7 @@ def plan_scenario(scenario: "Scenario") -> Plan:
 def _lambert(scenario: "Scenario") -> Plan:
     settings, keep_out = scenario.plan, scenario.safety.keep_out
     rendezvous = scenario_rendezvous(scenario)
-    if settings.duration is not None and settings.aim_position is not None:
+    if settings.duration is not None and (settings.aim_position is not None or not rendezvous.aim.any()):
         return plan_lambert(rendezvous, settings.duration, coast=settings.coast, keep_out=keep_out)
     return plan_approach(
         rendezvous, keep_out=keep_out, duration=settings.duration, coast=settings.coast, move_aim=settings.aim_may_move

@@ -43,7 +43,7 @@ class PlanSettings(FactoringKeys):
     aim_position: Position | None = Field(
         None,
         description="Local frame. By default 500 m behind, or twice safety.keep_out; "
-        "the target itself for cotangential and factoring",
+        "the target itself for cotangential and factoring, or if that is over 5 % of the orbit's radius",
     )
     aim_velocity: Velocity | None = Field(None, description="Local frame; at rest")
     latest_launch: Duration | None = Field(

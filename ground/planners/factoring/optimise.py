@@ -26,6 +26,7 @@ RESERVE = 0.01
 
 _SEED = 422
 _SCATTER = 12_000
+_THINNING = 10
 _SECTORS = 6
 _MOST_VALLEYS = 3
 _POPULATION = 60
@@ -64,6 +65,10 @@ def cheapest_geometry(
             variables, cost = search.least_total(valley) if objective == "total" else search.floor(valley)
             if cost < least:
                 best, least = variables, cost
+        if least == math.inf:
+            # On one orbit the valleys hold only burns too slight to be factored into a wide phasing ellipse.
+            variables, cost = search.least_total(search.pool()[::_THINNING])
+            best = variables if cost < least else best
         return family.build(best)
 
 
@@ -74,12 +79,16 @@ class _Search:
     lowest_radius: float | None
     random: np.random.Generator
 
+    def pool(self) -> Array:
+        """Return rows of variables drawn over the whole family, the cheapest two burns first."""
+        return _cheapest(self.plain_cost, self.family.scatter(self.random, _SCATTER), _SCATTER)
+
     def valleys(self) -> list[Array]:
         """Return rows of variables in each valley of the two-burn cost, the cheapest first in both senses.
 
         The first burn is tried in every sector of the initial orbit, lest one broad valley hide a deeper one.
         """
-        pool = _cheapest(self.plain_cost, self.family.scatter(self.random, _SCATTER), _SCATTER)
+        pool = self.pool()
         if not len(pool):
             limit = "" if self.lowest_radius is None else " that stays above min_altitude"
             raise NoSolutionError(f"No elliptic two-burn transfer{limit} joins the initial and final orbits.")

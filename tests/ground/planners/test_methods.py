@@ -148,3 +148,10 @@ def test_an_optimal_plan_that_another_method_undercuts_starts_again_from_it(monk
     best = next(plan for plan in comparison.plans if plan.method == "optimal")
     assert best.details["certified"] and comparison.lower_bound <= comparison.plans[0].total_dv
     assert best.total_dv == pytest.approx(comparison.plans[0].total_dv, rel=1e-6)
+
+
+def test_in_canonical_units_the_default_aim_is_the_target_itself():
+    keys = {"body": {"mu": "39.47841760435743 m^3/s^2", "radius": "0.1 m"}, "chaser": {"a": "1 m"}}
+    keys |= {"target": {"a": "1 m", "true_anomaly": "100 deg"}, "plan": {"duration": "2 s", "dynamics": "two-body"}}
+    with pytest.warns(SoftdockWarning, match="aim_position"):
+        assert plan_scenario(scenario(**keys)).total_dv == pytest.approx(0.6764330304, abs=1e-6)

@@ -42,13 +42,14 @@ def test_the_parts_of_a_burn_are_collinear_and_made_at_one_point():
     assert plan.duration == plan.burns[-1].time
 
 
-def test_on_one_orbit_it_finds_the_classical_phasing_ellipse():
-    radius, lead, revolutions = 6778e3, 0.3, 5
+@pytest.mark.parametrize(("lead", "revolutions"), [(0.3, 5), (1.75, 2)])
+def test_on_one_orbit_it_finds_the_classical_phasing_ellipse(lead, revolutions):
+    radius = 6778e3
     turn = math.tau * math.sqrt(radius**3 / EARTH.mu)
     rendezvous = Rendezvous(EARTH, state(radius, anomaly=lead), state(radius))
     a = radius * (1 - lead / math.tau / revolutions) ** (2 / 3)
     phasing = 2 * (math.sqrt(EARTH.mu / radius) - math.sqrt(EARTH.mu * (2 / radius - 1 / a)))
-    plan = plan_factoring(rendezvous, Constraints(duration=5.01 * turn))
+    plan = plan_factoring(rendezvous, Constraints(duration=(revolutions + 0.01) * turn))
     assert plan.total_dv == pytest.approx(phasing, rel=5e-3)
 
 
