@@ -1,14 +1,17 @@
 """One closed-loop flight: the plant on one side of a link, a flight computer on the other."""
 
 import os
-from collections.abc import Callable
-from contextlib import ExitStack
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from flight import frame
+from ground.errors import SoftdockWarning
 from ground.scenario import Scenario
 from ground.tables import Mission, build_mission
 from hil.final_orbit import FinalOrbit
@@ -40,10 +43,10 @@ class Progress:
 class Bench:
     """Steps one flight. Everything the computer learns goes through `connection` as bytes."""
 
-    def __init__(self, mission: Mission, seed: int, connection: Connection, log: LogWriter | None) -> None:
+    def __init__(self, mission: Mission, seed: int, connection: Connection) -> None:
         self.mission = mission
         self.connection = connection
-        self.log = log
+        self.log: LogWriter | None = None
         self.plant = Plant(mission, [seed])
         self.run = self.plant.runs[0]
         self.valves = FrameFinder()  # the valve driver checks a command's frame, as the computer does
@@ -119,7 +122,7 @@ class Bench:
 def fly(
     mission: Mission | Scenario,
     *,
-    on: str | Link = "micropython",
+    on: str | os.PathLike[str] | Link = "micropython",
     seed: int = 0,
     realtime: bool = False,
     out: str | os.PathLike[str] | None = None,
@@ -133,29 +136,35 @@ def fly(
     If the computer is lost, LinkError is raised and the log so far is kept.
     """
     mission = mission if isinstance(mission, Mission) else build_mission(mission)
-    log_path = None if out is None else Path(out) / "flight.log"
-    with ExitStack() as stack:
-        link = open_link(on, mission.table) if isinstance(on, str) else on
-        bench = Bench(
-            mission, seed, stack.enter_context(Connection(link, mission.table, realtime=realtime)), None
-        )
-        if log_path is not None:
-            bench.log = LogWriter(log_path, log_header(mission, seed, link.name), mission.table)
-            stack.callback(bench.log.close)
+    link = open_link(on, mission.table)
+    with ExitStack() as recording, Connection(link, mission.table, realtime=realtime) as connection:
+        bench = Bench(mission, seed, connection)
+        if out is not None:
+            bench.log = recording.enter_context(_recording(Path(out), log_header(mission, seed, link.name), mission.table))
         try:
             while bench.step():
                 if progress is not None and bench.steps % _PROGRESS_STEPS == 1:
                     progress(bench.progress())
             result = bench.result()
         except LinkError as error:
-            kept = "" if log_path is None else f" The log so far is in {log_path}."
+            kept = "" if out is None else f" The log so far is in {Path(out) / 'flight.log'}."
             raise LinkError(f"{error} The flight ended after {bench.steps} steps.{kept}") from None
         if bench.log is not None:
             bench.log.end(result.to_json())
-    if log_path is not None:
-        from hil.report.flight import write_report
-
-        log = read_log(log_path)
-        write_trajectory(log_path.with_name("trajectory.csv"), log)
-        write_report(log_path.with_name("report.html"), log)
     return result
+
+
+@contextmanager
+def _recording(folder: Path, header: dict[str, Any], table: bytes) -> Iterator[LogWriter]:
+    """However the flight ends, the folder's three files all tell of it, and none of an earlier one."""
+    from hil.report.flight import write_report
+
+    writer = LogWriter(folder / "flight.log", header, table)
+    try:
+        yield writer
+    finally:
+        writer.close()
+        with warnings.catch_warnings(action="ignore", category=SoftdockWarning):  # that a log is cut short
+            log = read_log(folder / "flight.log")
+        write_trajectory(folder / "trajectory.csv", log)
+        write_report(folder / "report.html", log)

@@ -45,11 +45,11 @@ class ReplayResult:
         return asdict(self)
 
 
-def replay(log: FlightLog | str | os.PathLike[str], *, on: str | Link = "micropython") -> ReplayResult:
+def replay(log: FlightLog | str | os.PathLike[str], *, on: str | os.PathLike[str] | Link = "micropython") -> ReplayResult:
     """Replay a log on the computer that `on` names, as for `fly`. Every word but the step time must match."""
     log = log if isinstance(log, FlightLog) else read_log(log)
     digest, difference, steps = CommandDigest(), None, 0
-    with Connection(open_link(on, log.table) if isinstance(on, str) else on, log.table) as connection:
+    with Connection(open_link(on, log.table), log.table) as connection:
         for record in log.records:
             if record["flags"] & RESTARTED:
                 connection.restart()

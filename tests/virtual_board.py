@@ -19,9 +19,9 @@ from ground.scenario import parse_scenario
 from ground.tables import build_mission
 from hil.bench import fly
 from hil.boards.image import HOME, MAIN, STARTER, Image
-from hil.links.flight_code import BYTECODE, write_files
+from hil.toolchain.building import BYTECODE, write_files
+from tests.support import SCRIPTS
 
-SCRIPTS = str(Path(sys.executable).parent)
 MICROPYTHON = shutil.which("micropython", path=os.pathsep.join([SCRIPTS, os.environ["PATH"]]))
 needs_unix_port = pytest.mark.skipif(MICROPYTHON is None, reason="needs the MicroPython Unix port")
 

@@ -8,9 +8,9 @@ from ground.files.atomic import write_file
 from ground.scenario import Scenario
 from ground.tables import Mission
 from hil.boards.image import HOME, MAIN, STARTER, Image
-from hil.links.constants import folded_modules
-from hil.links.flight_code import ARCHITECTURES, FLIGHT_SOURCE, SOURCE, CodeForm, joined
-from hil.links.linking import native_candidates, with_native
+from hil.toolchain.building import ARCHITECTURES, FLIGHT_SOURCE, SOURCE, CodeForm, joined
+from hil.toolchain.constants import folded_modules
+from hil.toolchain.joining import native_candidates, with_native
 
 _README = """softdock mission bundle, format 1. Table checksum {checksum}.
 

@@ -20,13 +20,13 @@ from ground.tables import Mission
 from hil.boards.image import HOME, MAIN, START_CALL, STARTER, Image
 from hil.boards.repl import BoardError, Repl
 from hil.links.connection import check_table
-from hil.links.constants import folded_modules
-from hil.links.flight_code import FLIGHT_SOURCE, SOURCE, CodeForm, forms_for
 from hil.links.frames import packed, words_of
 from hil.links.link import LinkError
-from hil.links.linking import relinked
 from hil.links.ports import resolve_port
 from hil.links.serial_link import SerialLink
+from hil.toolchain.building import FLIGHT_SOURCE, SOURCE, CodeForm, forms_for
+from hil.toolchain.constants import folded_modules
+from hil.toolchain.joining import relinked
 
 _NEW = f"{HOME}/new"
 _UNCHANGED = "The board's mission, if it had one, is unchanged."

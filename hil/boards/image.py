@@ -18,7 +18,7 @@ from ground.files.text import decode, read_bytes
 from ground.scenario import Scenario
 from ground.tables import Mission, build_mission
 from ground.tables.file import checked_table
-from hil.links.flight_code import CodeForm, build
+from hil.toolchain.building import CodeForm, build
 
 HOME = "softdock"
 START_CALL = "softdock.start()"

@@ -13,7 +13,7 @@ from hil import plant
 from hil.campaign.faults import random_fault
 from hil.campaign.records import Records, record_of
 from hil.compiled.batch import fly_batch
-from hil.links.flight_code import FLIGHT_SOURCE
+from hil.toolchain.building import FLIGHT_SOURCE
 
 
 @dataclass(frozen=True)

@@ -23,7 +23,7 @@ import platformdirs
 from ground.errors import SoftdockWarning
 from hil.compiled.linking import UnsupportedError
 from hil.compiled.translation import translate
-from hil.links.flight_code import FLIGHT_SOURCE
+from hil.toolchain.building import FLIGHT_SOURCE
 
 _LOADING = threading.Lock()
 _SETUP = """

@@ -14,7 +14,7 @@ from pathlib import Path
 
 from hil.compiled.inference import BOOLEAN, INTEGER, WORDS, Scope, Types, methods
 from hil.compiled.linking import Definition, Linker, linked_name
-from hil.links.constants import folded_modules
+from hil.toolchain.constants import folded_modules
 
 _TABLE = linked_name("flight.table", "Table")
 _ERROR_VALUES = {INTEGER: str(-(2**62)), BOOLEAN: "-1", WORDS: "NULL"}  # what a function that raised returns

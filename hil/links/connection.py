@@ -41,8 +41,11 @@ class ComputerReport:
     link: str
 
 
-def open_link(on: str, table: bytes) -> Link:
+def open_link(on: str | os.PathLike[str] | Link, table: bytes) -> Link:
     """Start or reach the flight computer that `--on` names."""
+    if isinstance(on, Link):
+        return on
+    on = os.fspath(on)
     if on.casefold() == "micropython":
         return ProcessLink(table)
     if on.casefold() == "cpython":

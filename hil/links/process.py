@@ -10,8 +10,8 @@ from pathlib import Path
 
 from flight.frame import FRAME_BYTES, SYNC_FIRST
 from ground.errors import InputError
-from hil.links.flight_code import BYTECODE, FLIGHT_SOURCE, SOURCE, build, write_files
 from hil.links.link import Link, LinkError, last_words
+from hil.toolchain.building import BYTECODE, FLIGHT_SOURCE, SOURCE, build, write_files
 
 WASM_HEAP = "64k"
 _PATIENCE = 120.0  # s; the first start compiles the WebAssembly module

@@ -19,9 +19,9 @@ from flight.fixed import GAIN_LIMIT, LIMIT, ONE
 from flight.table import Table, TableError
 from hil.links import wasm_host
 from hil.links.connection import Connection, open_link, packed
-from hil.links.flight_code import stage_flight_code
 from hil.links.noise import corrupted
 from hil.plant.plant import Plant
+from hil.toolchain.building import stage_flight_code
 from tests.support import demo_mission, loaded
 
 

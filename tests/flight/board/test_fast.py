@@ -7,9 +7,9 @@ from pathlib import Path
 import pytest
 
 from hil.boards.image import Image
-from hil.links.constants import folded_modules
-from hil.links.flight_code import FLIGHT_SOURCE, build, forms_for, joined, write_files
-from hil.links.linking import native_candidates, with_native
+from hil.toolchain.building import FLIGHT_SOURCE, build, forms_for, joined, write_files
+from hil.toolchain.constants import folded_modules
+from hil.toolchain.joining import native_candidates, with_native
 from tests.flight.board import twins_driver
 from tests.virtual_board import MICROPYTHON, needs_unix_port
 

@@ -5,7 +5,7 @@ import pytest
 from ground.errors import InputError
 from hil.bench import fly
 from hil.boards import write_bundle
-from hil.links.flight_code import BYTECODE, _compiled
+from hil.toolchain.building import BYTECODE, _compiled
 from tests.virtual_board import VirtualBoard, approach, digest_on_cpython, needs_unix_port
 
 

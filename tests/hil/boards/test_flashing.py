@@ -13,9 +13,9 @@ from hil.boards import flash, flashing
 from hil.boards.image import MAIN, Image
 from hil.links import serial_link
 from hil.links.connection import open_link
-from hil.links.flight_code import BYTECODE, FLIGHT_SOURCE, CodeForm
 from hil.links.frames import packed, words_of
 from hil.links.link import LinkError
+from hil.toolchain.building import BYTECODE, FLIGHT_SOURCE, CodeForm
 from tests.virtual_board import Cable, VirtualBoard, approach, digest_on_cpython, needs_unix_port
 
 pytestmark = needs_unix_port

@@ -12,7 +12,7 @@ from hil.bench import fly
 from hil.boards import flash
 from hil.boards.emulator import FIRMWARE_VARIABLE, emulated_pico
 from hil.boards.repl import Repl
-from hil.links.flight_code import CodeForm, build
+from hil.toolchain.building import CodeForm, build
 from tests.flight.board import twins_driver
 from tests.virtual_board import approach, digest_on_cpython
 

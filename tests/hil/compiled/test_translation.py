@@ -12,9 +12,9 @@ from ground.errors import SoftdockWarning
 from hil.compiled import cache, pilots
 from hil.compiled.batch import fly_batch
 from hil.compiled.translation import translate
-from hil.links.flight_code import FLIGHT_SOURCE
 from hil.plant._native import ffi
 from hil.plant.plant import Plant
+from hil.toolchain.building import FLIGHT_SOURCE
 from tests.support import loaded, mission_from
 
 pytestmark = pytest.mark.xdist_group("translation")

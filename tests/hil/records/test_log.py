@@ -56,6 +56,15 @@ def test_a_cut_log_replays_and_gives_a_report(flown, tmp_path):
     assert "cut short" in (tmp_path / "report.html").read_text("utf-8")
 
 
+def test_a_log_with_no_step_still_gives_a_report(flown, tmp_path):
+    whole = flown[1] / "flight.log"
+    (tmp_path / "cut.log").write_bytes(whole.read_bytes()[: read_log(whole).records.offset])
+    with pytest.warns(SoftdockWarning, match="first 0 steps"):
+        log = read_log(tmp_path / "cut.log")
+    write_report(tmp_path / "report.html", log)
+    assert describe_log(log)["steps"] == 0
+
+
 def test_a_newer_log_is_refused_by_name(flown, tmp_path):
     (tmp_path / "new.log").write_bytes(b"SDLG\x02" + (flown[1] / "flight.log").read_bytes()[5:])
     with pytest.raises(InputError, match="format 2"):

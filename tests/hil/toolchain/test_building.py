@@ -8,9 +8,9 @@ from flight import frame, layout
 from ground.errors import SoftdockError
 from hil.boards.image import Image
 from hil.links.connection import Connection, open_link
-from hil.links.flight_code import BYTECODE, SOURCE, CodeForm, build, forms_for, joined
 from hil.links.frames import packed
-from hil.links.linking import linked_module
+from hil.toolchain.building import BYTECODE, SOURCE, CodeForm, build, forms_for, joined
+from hil.toolchain.joining import linked_module
 from tests.support import demo_mission
 
 

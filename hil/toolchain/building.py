@@ -11,8 +11,8 @@ from pathlib import Path
 
 import flight
 from ground.errors import SoftdockError
-from hil.links.constants import folded_modules, folded_program
-from hil.links.linking import imported_by, linked_module, native_candidates, relinked, with_native
+from hil.toolchain.constants import folded_modules, folded_program
+from hil.toolchain.joining import imported_by, linked_module, native_candidates, relinked, with_native
 
 FLIGHT_SOURCE = Path(flight.__file__).parent
 

@@ -1,0 +1,1 @@
+"""Turns the source in flight/ into what a MicroPython computer loads."""
