@@ -106,9 +106,7 @@ def main() -> int:
     for phase, errors in normalised_errors(named_mission("demo"), runs // 5).items():
         spreads = np.sqrt((errors**2).mean(axis=0))
         table.append([phase, *(f"{spread:.2f}" for spread in spreads), f"{(np.abs(errors) > 3).mean():.2%}"])
-    print_table(
-        ["Phase", *AXES, "Over 3"], table, f"Real error over stated sigma, {runs // 5} flights of the demo"
-    )
+    print_table(["Phase", *AXES, "Over 3"], table, f"Real error over stated sigma, {runs // 5} flights of the demo")
     return int(worst > ALLOWED)
 
 

@@ -44,10 +44,7 @@ def main() -> None:
     rows = [
         [
             kind,
-            *(
-                ", ".join(f"{n} {name}" for name, n in cell(mission, kind, phase, 10).items())
-                for phase in PHASES
-            ),
+            *(", ".join(f"{n} {name}" for name, n in cell(mission, kind, phase, 10).items()) for phase in PHASES),
         ]
         for kind in FAULTS
     ]
@@ -64,9 +61,7 @@ def main() -> None:
         ]
         for duration in (20.0, 60.0, None)
     ]
-    print_table(
-        ("Link lost", *(f"{at:g} m" for at in ranges)), rows, "Collisions in 20 seeds, by range at the loss"
-    )
+    print_table(("Link lost", *(f"{at:g} m" for at in ranges)), rows, "Collisions in 20 seeds, by range at the loss")
 
 
 if __name__ == "__main__":

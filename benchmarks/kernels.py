@@ -136,9 +136,7 @@ def best_rates(contest: Contest) -> list[float]:
 def main() -> int:
     pykep = import_pykep()
     print(f"pykep {pykep.__version__}; {os.cpu_count()} cores, {LANES} lanes; batches of {ROWS:,}")
-    print(
-        f"{'problems a second':26}{'pykep':>9}{'one core':>12}{'ratio':>7}{'all cores':>12}{'ratio':>7}  differ by"
-    )
+    print(f"{'problems a second':26}{'pykep':>9}{'one core':>12}{'ratio':>7}{'all cores':>12}{'ratio':>7}  differ by")
     agreed = True
     for contest in (
         lambert_contest(pykep, "Lambert, 0 revolutions", 0, (0.25, 4)),

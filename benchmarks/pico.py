@@ -117,7 +117,7 @@ def samples(mission: Mission, wanted: set[int]) -> list[Sample]:
             super().send(data)
 
     with Connection(Tap(mission.table), mission.table) as connection:
-        bench = Bench(mission, 0, connection, None)
+        bench = Bench(mission, 0, connection)
         while bench.step():
             pass
     by_mode: dict[int, list[tuple[int, Sample]]] = defaultdict(list)
@@ -191,9 +191,7 @@ def measure(port: str, flashed: bytes, paces: list[Pace], replays: list[tuple[by
                     row[2 * column + 1] = max(row[2 * column + 1], took)
     assert board.heap_used is not None
     print(f"{'EMULATED ' if len(paces) > 1 else ''}{board.board}, {board.firmware}, {board.code}")
-    print(
-        f"With a table of {len(flashed) / 1024:.1f} KiB, {board.heap_used / 1024:.1f} KiB of heap are in use."
-    )
+    print(f"With a table of {len(flashed) / 1024:.1f} KiB, {board.heap_used / 1024:.1f} KiB of heap are in use.")
     print_table(
         ("Mode", "Median, ms", "Worst, ms", "Median, calm USB", "Worst, calm USB")[: 1 + 2 * len(paces)],
         [(MODE_NAMES[mode], *(f"{took:.1f}" for took in rows[mode])) for mode in sorted(rows)],
@@ -213,9 +211,7 @@ def largest(table: bytes) -> bytes:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--on", metavar="PORT", help="a real board in place of the emulator")
-    parser.add_argument(
-        "--largest", action="store_true", help="with the largest table, and so the least machine code"
-    )
+    parser.add_argument("--largest", action="store_true", help="with the largest table, and so the least machine code")
     options = parser.parse_args()
     with nullcontext() if options.on else emulated_pico() as pico:
         paces: list[Pace] = [nullcontext]

@@ -47,9 +47,7 @@ class Endpoint:
         self.commands = zeros(FRAME_WORDS)
         self.status = zeros(FRAME_WORDS)
         self.status[STATUS_VERSION] = FRAME_VERSION
-        self.status[STATUS_IMPLEMENTATION] = (
-            MICROPYTHON if sys.implementation.name == "micropython" else CPYTHON
-        )
+        self.status[STATUS_IMPLEMENTATION] = MICROPYTHON if sys.implementation.name == "micropython" else CPYTHON
         self.status[STATUS_WORD_BITS] = 64 if sys.maxsize >> 31 else 32
         self.table: Table | None = None
         try:

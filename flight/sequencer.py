@@ -135,11 +135,7 @@ class Sequencer:
 
     def _close_in(self) -> None:
         last = self.stop == self.words[STOP_COUNT] - 1
-        if (
-            last
-            or -self.navigation.state[Y] > self._stop_word(self.stop, STOP_RANGE)
-            or not self._reach_stop()
-        ):
+        if last or -self.navigation.state[Y] > self._stop_word(self.stop, STOP_RANGE) or not self._reach_stop():
             self.approach.close_in()
 
     def _hold(self, steps: int) -> None:

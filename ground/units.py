@@ -89,8 +89,7 @@ def convert(text: object, unit: str) -> float:
     digits, spelling = number[0].replace(" ", ""), _respelt(written[number.end() :].strip())
     if re.match(r",\d", spelling):
         raise InputError(
-            f"{found}; a comma could be a decimal comma or separate thousands. "
-            "Write a decimal point, and no separator."
+            f"{found}; a comma could be a decimal comma or separate thousands. Write a decimal point, and no separator."
         )
     for pattern, (clear, readings) in _AMBIGUOUS.items():
         if re.search(pattern, spelling) and _factor(re.sub(pattern, clear, spelling), _respelt(unit)):

@@ -140,7 +140,9 @@ def fly(
     with ExitStack() as recording, Connection(link, mission.table, realtime=realtime) as connection:
         bench = Bench(mission, seed, connection)
         if out is not None:
-            bench.log = recording.enter_context(_recording(Path(out), log_header(mission, seed, link.name), mission.table))
+            bench.log = recording.enter_context(
+                _recording(Path(out), log_header(mission, seed, link.name), mission.table)
+            )
         try:
             while bench.step():
                 if progress is not None and bench.steps % _PROGRESS_STEPS == 1:

@@ -45,7 +45,9 @@ class ReplayResult:
         return asdict(self)
 
 
-def replay(log: FlightLog | str | os.PathLike[str], *, on: str | os.PathLike[str] | Link = "micropython") -> ReplayResult:
+def replay(
+    log: FlightLog | str | os.PathLike[str], *, on: str | os.PathLike[str] | Link = "micropython"
+) -> ReplayResult:
     """Replay a log on the computer that `on` names, as for `fly`. Every word but the step time must match."""
     log = log if isinstance(log, FlightLog) else read_log(log)
     digest, difference, steps = CommandDigest(), None, 0
@@ -62,9 +64,7 @@ def replay(log: FlightLog | str | os.PathLike[str], *, on: str | os.PathLike[str
             if (old := _words(recorded)) != (new := _words(reply)):
                 word = next(index for index in range(len(old)) if old[index] != new[index])
                 step = int(record["step"])
-                difference = Difference(
-                    step, step / log.header["rate"], _WORD_NAMES[word], old[word], new[word]
-                )
+                difference = Difference(step, step / log.header["rate"], _WORD_NAMES[word], old[word], new[word])
                 break
         computer = connection.report()
     return ReplayResult(difference is None, steps, log.result is not None, difference, str(digest), computer)

@@ -25,8 +25,9 @@ class FlightResult:
 
     `outcome` is "docked", "holding", "retreated", "collision" or "timeout", and `expected` the one the scenario
     intends. `dv_used` counts every thruster; `dv_planned` is the budget of the whole flight without errors, and
-    `dv_transfer` the impulsive plan alone. `steps` counts frames, so a sleep is one. `final_state` is the chaser's in the local frame. `drift_clearance` is how near it
-    would come to the target in the 24 hours after a retreat. `final_orbit` is set when there is no target to dock with.
+    `dv_transfer` the impulsive plan alone. `steps` counts frames, so a sleep is one. `final_state` is the chaser's in
+    the local frame. `drift_clearance` is how near it would come to the target in the 24 hours after a retreat.
+    `final_orbit` is set when there is no target to dock with.
     """
 
     outcome: str

@@ -49,7 +49,9 @@ SCRIPTS = str(Path(sys.executable).parent)
 def shell(script, folder, **variables):
     """Run `script` as a user with softdock's environment active would; any failing command ends it."""
     environment = os.environ | {"PATH": SCRIPTS + os.pathsep + os.environ["PATH"], **variables}
-    return subprocess.run(["sh", "-e", "-c", script], cwd=folder, env=environment, capture_output=True, text=True, timeout=600)
+    return subprocess.run(
+        ["sh", "-e", "-c", script], cwd=folder, env=environment, capture_output=True, text=True, timeout=600
+    )
 
 
 def run_tutorial(name, folder, **variables):

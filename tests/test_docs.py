@@ -26,14 +26,18 @@ def test_generated_pages_are_current():
 
 def test_every_package_with_public_names_is_in_the_reference():
     packages = [path for top in ("ground", "hil") for path in (ROOT / top).rglob("__init__.py")]
-    public = {".".join(path.parent.relative_to(ROOT).parts) for path in packages if "__all__" in path.read_text("utf-8")}
+    public = {
+        ".".join(path.parent.relative_to(ROOT).parts) for path in packages if "__all__" in path.read_text("utf-8")
+    }
     assert public <= set(PACKAGES)
 
 
 def test_the_manual_has_every_alarm_and_the_table_s_record_sizes():
     assert re.findall(r"^\| (\d+) \|", text("safety.md"), re.MULTILINE) == [str(number) for number in ALARM_TEXTS]
     sections = ("SETTINGS", "EVENT", "SEGMENT", "BAND", "ROW", "GATE", "STOP")
-    sizes = re.findall(r"^\| (?:Settings|Events|Segments|Bands|Rows|Gates|Stops) \| (\d+)", text("formats.md"), re.MULTILINE)
+    sizes = re.findall(
+        r"^\| (?:Settings|Events|Segments|Bands|Rows|Gates|Stops) \| (\d+)", text("formats.md"), re.MULTILINE
+    )
     assert sizes == [str(getattr(layout, f"{section}_WORDS")) for section in sections]
 
 

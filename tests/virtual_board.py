@@ -39,9 +39,7 @@ def digest_on_cpython(mission):
 
 @cache
 def mission_files(table):
-    files = {
-        f"{HOME}/1/{name}": content for name, content in Image(table, None, None).files(BYTECODE).items()
-    }
+    files = {f"{HOME}/1/{name}": content for name, content in Image(table, None, None).files(BYTECODE).items()}
     return files | {"main.py": MAIN.encode(), f"{HOME}/__init__.py": STARTER.encode()}
 
 

@@ -268,16 +268,12 @@ def _mission_figure() -> "Figure":
     for number, part in enumerate(np.split(low, np.flatnonzero(np.diff(low) > 1) + 1)):
         aligned = times[part[0]] < plan.details["alignment_time"] < times[part[-1]]
         colour = "C3" if times[part[0]] > plan.duration else "k" if aligned else "0.7"
-        label = {"C3": "final orbit", "k": "alignment", "0.7": "other passes" if number == 0 else None}[
-            colour
-        ]
+        label = {"C3": "final orbit", "k": "alignment", "0.7": "other passes" if number == 0 else None}[colour]
         panel.plot(longitude[part], latitude[part], color=colour, label=label)
         if times[part[0]] < plan.details["alignment_time"]:
             panel.annotate(str(number), (longitude[part[0]], latitude[part[0]]), ha="right", va="top")
     panel.margins(y=0.12)
     panel.plot(0, math.degrees(site.latitude), "C1o", label="site")
-    panel.set(
-        title="Ground track near each periapsis", xlabel="East of the site, deg", ylabel="Latitude, deg"
-    )
+    panel.set(title="Ground track near each periapsis", xlabel="East of the site, deg", ylabel="Latitude, deg")
     panel.legend(fontsize="small", loc="upper left", bbox_to_anchor=(1, 1))
     return figure

@@ -89,9 +89,7 @@ def pictures() -> list[Picture]:
         polar = np.radians(np.linspace(angle, angle + (found["phi_N"] - angle) % 360, 200))
         radius = found["p"] / (1 + found["e"] * np.cos(polar - math.radians(found["periapsis_angle"])))
         colour = "red" if angle == chosen else "C2" if found["dv1"] > 0 else "C4"
-        conics.plot(
-            radius * np.cos(polar), radius * np.sin(polar), "o-", color=colour, markevery=199, ms=3, lw=1
-        )
+        conics.plot(radius * np.cos(polar), radius * np.sin(polar), "o-", color=colour, markevery=199, ms=3, lw=1)
     for state, name in ((rendezvous.chaser, "chaser"), (rendezvous.target, "target")):
         ring = kepler(state, np.linspace(0, period(state, mu), 400), mu) / 1e3
         conics.plot(ring[:, 0], ring[:, 1], label=name, linewidth=2)
@@ -125,9 +123,7 @@ _NAMES = {
 
 
 def _rendezvous_table() -> Table:
-    *later, first = (
-        transfer_from(math.degrees(each["launch_angle"])) for each in plan_example().details["rendezvous"]
-    )
+    *later, first = (transfer_from(math.degrees(each["launch_angle"])) for each in plan_example().details["rendezvous"])
     case, further = CASES["rendezvous_root"], CASES["further_roots_same_parking_revolution"]
     rows = [
         Row(label, case["printed"][key], case["corrected"][key], first[key], case["tolerance"][key], decimals)
@@ -175,9 +171,5 @@ def _samples_table() -> Table:
         angle = case["input"]["phi_M"]
         found = transfer_from(angle)
         for key, label in (("dv1", f"From {angle}°: first burn, m/s"), ("tof", "time of flight, s")):
-            rows.append(
-                Row(
-                    label, case["printed"][key], case["corrected"][key], found[key], case["tolerance"][key], 2
-                )
-            )
+            rows.append(Row(label, case["printed"][key], case["corrected"][key], found[key], case["tolerance"][key], 2))
     return Table("Tables 1 and 4: sample launches", rows)

@@ -83,8 +83,7 @@ def pictures() -> list[Picture]:
     return [
         Picture(
             "shen-tsiotras-solutions.png",
-            "Figs. 2, 3 and 12: the eleven solutions at time 7.6, the auxiliary problem, and what a final "
-            "coast saves.",
+            "Figs. 2, 3 and 12: the eleven solutions at time 7.6, the auxiliary problem, and what a final coast saves.",
             _solutions_figure(),
         ),
         Picture(
@@ -99,9 +98,7 @@ def pictures() -> list[Picture]:
 def examples() -> list[Example]:
     """Return the longest case of Table 1, and the example in the text."""
     names = {"table1_theta100_tf3.5_coast": "Table 1, 100°, 3.5", "text_theta60_tf2.33_coast": "60°, 2.33"}
-    return [
-        Example(f"Shen and Tsiotras, {label}", partial(_case_cost, name)) for name, label in names.items()
-    ]
+    return [Example(f"Shen and Tsiotras, {label}", partial(_case_cost, name)) for name, label in names.items()]
 
 
 def _case_cost(name: str) -> float:
@@ -160,9 +157,7 @@ def _text_table() -> Table:
             ("Time 1.42: a coast stops helping at a lead of, deg", coast, last_lead_that_coasts(1.42)),
         )
     ]
-    rows.append(
-        Row("Time 1.85: cost rises with lead", "yes", "yes", "yes" if rises_with_lead(1.85) else "no")
-    )
+    rows.append(Row("Time 1.85: cost rises with lead", "yes", "yes", "yes" if rises_with_lead(1.85) else "no"))
     note = "At time 1.28 the cost does not turn smoothly. It jumps, where the one-revolution solutions cease."
     return Table("Choosing between satellites ahead", rows, note)
 
@@ -176,9 +171,7 @@ def _solutions_figure() -> Figure:
         times.plot(family.semi_major_axis(x), family.time(x, revolutions), label=f"N = {revolutions}")
     every = lambert_solutions(circular_state(1, 0.0, MU), circular_state(2, angle, MU), 7.6, MU)
     times.plot([each.a for each in every], [7.6] * len(every), "k.:")
-    times.set(
-        xlim=(1, 4.2), ylim=(0, 12), xlabel="Semi-major axis", ylabel="Time", title="Radii 1 and 2, 60°"
-    )
+    times.set(xlim=(1, 4.2), ylim=(0, 12), xlabel="Semi-major axis", ylabel="Time", title="Radii 1 and 2, 60°")
 
     for radius, colour in ((1, "C0"), (2, "C1")):
         family = EllipseFamily(1, radius, math.radians(120), MU)
@@ -201,9 +194,7 @@ def _contours_figure() -> Figure:
     figure = Figure(figsize=(12, 4.6), dpi=80, layout="constrained")
     leads, times = np.linspace(-180, 180, 361), np.linspace(0.02, 4, 300)
     for panel, radius in zip(figure.subplots(1, 2), (1.0, 1.5), strict=True):
-        draw_costs(
-            panel, leads, times, cost_contours(1, radius, np.radians(leads), times[:, None], MU), "Cost"
-        )
+        draw_costs(panel, leads, times, cost_contours(1, radius, np.radians(leads), times[:, None], MU), "Cost")
         if radius == 1:
             panel.plot(leads, np.arange(1, 5) - leads[:, None] / 360, "w--", linewidth=0.8)
         else:

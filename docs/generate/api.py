@@ -43,7 +43,8 @@ def api_page() -> str:
         f"| [`{module.__name__}`](#{module.__name__.replace('.', '')}) | {_doc(module).splitlines()[0]} |\n"
         for module in modules
     )
-    parts, homes = [_INTRODUCTION, f"| Package | Holds |\n|---|---|\n{index}"], {}
+    parts = [_INTRODUCTION, f"| Package | Holds |\n|---|---|\n{index}"]
+    homes: dict[tuple[str, int], str] = {}
     for module in reversed(modules):  # a name offered twice is described in the narrower package
         for name in module.__all__:
             homes.setdefault((name, id(getattr(module, name))), module.__name__)
@@ -68,8 +69,8 @@ def _entry(name: str, value: Any) -> str:
         raise SystemExit(f"{name} is public, so it needs a docstring.")
     if not inspect.isclass(value):
         return f"### `{name}`\n\n```python\n{name}{_signature(value)}\n```\n\n{_doc(value)}\n"
-    fields = [field.name for field in dataclasses.fields(value)] if dataclasses.is_dataclass(value) else []
-    shown = [f"`{field}`" for field in fields if value.__dataclass_fields__[field].repr or f"`{field}`" in _doc(value)]
+    fields = dataclasses.fields(value) if dataclasses.is_dataclass(value) else ()
+    shown = [f"`{field.name}`" for field in fields if field.repr or f"`{field.name}`" in _doc(value)]
     members = "".join(
         f"- `{key}{'' if isinstance(member, property) else _signature(getattr(value, key))}`: "
         f"{' '.join(_doc(member).split())}\n"

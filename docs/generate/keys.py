@@ -13,7 +13,17 @@ from ground.scenario.vehicles import TargetTable
 
 MARK = "<!-- From here on, written by python -m docs.generate -->\n"
 _FIRST = ("body", "target", "chaser", "plan")
-_ELSEWHERE = ("rendezvous", "alignment", "revolutions", "initial", "transfer", "final", "site", "optimise", "solution_type")
+_ELSEWHERE = (
+    "rendezvous",
+    "alignment",
+    "revolutions",
+    "initial",
+    "transfer",
+    "final",
+    "site",
+    "optimise",
+    "solution_type",
+)
 
 
 def with_key_tables(page: str) -> str:

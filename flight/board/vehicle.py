@@ -73,9 +73,7 @@ class Flight:
         """The mission's time was lost in a reset, so take it to be after the last burn."""
         self.sensors[EXECUTED] = 0
         if table.words[EVENT_COUNT]:
-            self.now = (
-                table.words[table.events + (table.words[EVENT_COUNT] - 1) * EVENT_WORDS + EVENT_STEP] + 1
-            )
+            self.now = table.words[table.events + (table.words[EVENT_COUNT] - 1) * EVENT_WORDS + EVENT_STEP] + 1
 
     def run(self, watchdog: Watchdog) -> None:
         """Fly to the end with the heap locked, and print how it went."""

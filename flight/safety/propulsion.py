@@ -40,9 +40,7 @@ class Propulsion:
         for axis in range(3):
             commanded = self.thrusters.commanded[axis] if executed else 0
             outstanding = self.outstanding[axis]
-            expected = clamp(
-                times(commanded, words[VALVE_RESPONSE]) + times(outstanding, words[VALVE_DECAY]), LIMIT
-            )
+            expected = clamp(times(commanded, words[VALVE_RESPONSE]) + times(outstanding, words[VALVE_DECAY]), LIMIT)
             self.outstanding[axis] = clamp(outstanding + commanded - expected, LIMIT)
             asked = self.asked[axis]
             self.asked[axis] = min(asked - (asked >> _MEMORY_BITS) + abs(commanded), LIMIT)

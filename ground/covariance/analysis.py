@@ -23,9 +23,7 @@ def predict_dispersions(mission: Mission) -> Prediction:
     """
     transfer = _Transfer(mission)
     kinds = [event["kind"] for event in describe_table(mission.table)["events"]]
-    events = tuple(
-        transfer.pass_event(number, event, kinds[number]) for number, event in enumerate(mission.events)
-    )
+    events = tuple(transfer.pass_event(number, event, kinds[number]) for number, event in enumerate(mission.events))
     transfer.validity.warn(transfer.corrections, transfer.propulsion)
     return Prediction(
         events,
@@ -91,9 +89,7 @@ class _Transfer:
         if event.source == layout.FROM_RADAR and self.navigation.tracking:
             return "radar", self.navigation.error
         tracking = self.scenario.tracking
-        return "tracking", self.draws.normal(6) * np.repeat(
-            [tracking.position_noise, tracking.velocity_noise], 3
-        )
+        return "tracking", self.draws.normal(6) * np.repeat([tracking.position_noise, tracking.velocity_noise], 3)
 
     def _correct(self, event: Event, law: EventLaw, deviation: Array | None) -> tuple[Array, Array]:
         """Return the event's correction and its delay (s), as flight/guidance/midcourse.py finds them."""
@@ -120,9 +116,7 @@ class _Transfer:
         burnt = self.propulsion.burn(wanted)
         self.truth.burn(event.burn, burnt.moments, delay)
         pushed = float(np.abs(burnt.measured).sum(axis=1).mean())
-        self.navigation.burn(
-            max(float(burnt.duration.mean()), step), pushed, burnt.measured - burnt.moments[:, 0]
-        )
+        self.navigation.burn(max(float(burnt.duration.mean()), step), pushed, burnt.measured - burnt.moments[:, 0])
         self.finished = time + delay + burnt.duration + step
         self.fuel += burnt.fuel
         self.midcourse_fuel += burnt.fuel * (event.kind == layout.MIDCOURSE_POINT)

@@ -41,9 +41,7 @@ def coast(mission: Mission, start: Moment, span: float) -> tuple[Array, Array]:
         pairs, matrices = (np.stack(part, axis=1) for part in zip(*passes, strict=True))
         push = (drag(scenario, scenario.body, pairs, start.mass) * [[mission.has_target], [1]])[..., None]
         # The matrices are symplectic, so taking a push back to the start needs only transposes.
-        at_start = np.concatenate(
-            [-matrices[..., :3, 3:].mT @ push, matrices[..., :3, :3].mT @ push], axis=-2
-        )
+        at_start = np.concatenate([-matrices[..., :3, 3:].mT @ push, matrices[..., :3, :3].mT @ push], axis=-2)
         drift = matrices[-1] @ (drift + np.trapezoid(at_start, times, axis=0))
         pair, transition = pairs[-1], matrices[-1] @ transition
     return transition, drift[..., 0]

@@ -27,9 +27,7 @@ class Comparison:
         return self.predicted_sigma / self.flown_sigma if self.flown_sigma else None
 
 
-def compare(
-    prediction: Prediction, *, midcourse_fuel: ArrayLike, arrival_states: ArrayLike
-) -> list[Comparison]:
+def compare(prediction: Prediction, *, midcourse_fuel: ArrayLike, arrival_states: ArrayLike) -> list[Comparison]:
     """Compare with n flights: their `midcourse_fuel` (m/s) and their `arrival_states` (n×6; local; m, m/s).
 
     The flown sigma of a normal quantity is itself uncertain, by 1/√(2n) of its size.

@@ -53,9 +53,7 @@ class Propulsion:
     def burn(self, wanted: Array) -> Burnt:
         """Gain `wanted` (SAMPLES×3, m/s) by an accelerometer whose bias has been learned."""
         table, vehicle = self._table, self._vehicle
-        burnt = Burnt(
-            np.zeros((SAMPLES, ORDER, 3)), np.zeros((SAMPLES, 3)), np.zeros(SAMPLES), np.zeros(SAMPLES)
-        )
+        burnt = Burnt(np.zeros((SAMPLES, ORDER, 3)), np.zeros((SAMPLES, 3)), np.zeros(SAMPLES), np.zeros(SAMPLES))
         threshold = table.speed(layout.MAIN_THRESHOLD) * layout.BURN_UNIT
         on_main = np.linalg.norm(wanted, axis=1) > threshold
         lagging, live = np.zeros((SAMPLES, 3)), np.arange(SAMPLES)
@@ -65,9 +63,7 @@ class Propulsion:
             size = np.where(main, np.linalg.norm(to_go, axis=1), np.abs(to_go).max(axis=1))
             steps_left = size / push
             on_main[live] &= steps_left > 1.5
-            steps = (
-                np.minimum(steps_left / 2, (steps_left + burnt.duration[live] / table.step) / _STRIDES) // 1
-            )
+            steps = np.minimum(steps_left / 2, (steps_left + burnt.duration[live] / table.step) / _STRIDES) // 1
             steps = steps.clip(1)
 
             force, thrust, tail = self._fire(live, main, to_go / np.maximum(size, push)[:, None])

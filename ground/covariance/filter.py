@@ -102,9 +102,7 @@ class FilterModel:
         observed[:, :3, 3:] = -latency[:, None, None] * axes.mT
         observed[:, 3, 3:] = sight
         spoiled = -np.eye(4) * np.c_[levers, np.ones(count)][:, None]
-        turn_of_sight = levers[:, 1:] / levers[:, 2:].clip(
-            1e-3
-        )  # a wrong angle resolves the velocity wrongly
+        turn_of_sight = levers[:, 1:] / levers[:, 2:].clip(1e-3)  # a wrong angle resolves the velocity wrongly
         spoiled[:, 3, 1:3] = -np.vecmat(states[:, 3:], axes[:, :, 1:]) * turn_of_sight
         spoiling = gain @ spoiled
 
@@ -112,9 +110,7 @@ class FilterModel:
         correct[:, ERROR, ERROR] -= gain @ observed
         correct[~docking, ERROR, RADAR] = spoiling[~docking]
         correct[docking, ERROR, DOCKING] = spoiling[docking, :, :3]
-        correct[:, ERROR, MEAN] = (
-            -gain[:, :, 3] * (latency * np.vecdot(accelerations, sight))[:, None]
-        )  # a late rate
+        correct[:, ERROR, MEAN] = -gain[:, :, 3] * (latency * np.vecdot(accelerations, sight))[:, None]  # a late rate
         variances = noise_variances(self.settings, docking, states)[:, None]
         return correct, spoiling * variances @ spoiling.mT + ROUNDING * gain[:, :, :3] @ gain[:, :, :3].mT
 

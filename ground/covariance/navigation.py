@@ -55,9 +55,7 @@ class Navigation:
     def sleep(self, until: float) -> None:
         """Drop the estimate, but for its velocity."""
         if self._ladder.started:
-            self._kept_velocity = self._mission.reference_states(np.array([self._step * self._table.step]))[
-                0, 3:
-            ]
+            self._kept_velocity = self._mission.reference_states(np.array([self._step * self._table.step]))[0, 3:]
         self._ladder.forget()
         self._step = round(until / self._table.step) - 1
 
@@ -69,9 +67,7 @@ class Navigation:
             return
         times = np.arange(first, last + 1, dtype=np.float64) * self._table.step
         knots = np.linspace(times[0], times[-1], int(np.ptp(times) / PIECE_TIME) + 2)
-        states = np.transpose(
-            [np.interp(times, knots, part) for part in self._mission.reference_states(knots).T]
-        )
+        states = np.transpose([np.interp(times, knots, part) for part in self._mission.reference_states(knots).T])
         began, ended, push = self._thrust
         pushed = np.where((began < times) & (times <= ended), push, 0.0)
         running = self._ladder.started

@@ -32,9 +32,7 @@ def sight_axes(positions: Array) -> tuple[Array, Array]:
 
 def range_rates(states: Array) -> Array:
     """Return the rate (m/s) at which the range grows."""
-    rates: Array = np.vecdot(states[:, :3], states[:, 3:]) / np.linalg.norm(states[:, :3], axis=1).clip(
-        MILLIMETRE
-    )
+    rates: Array = np.vecdot(states[:, :3], states[:, 3:]) / np.linalg.norm(states[:, :3], axis=1).clip(MILLIMETRE)
     return rates
 
 
@@ -47,8 +45,7 @@ def in_view(settings: Settings, states: Array) -> tuple[Flags, Flags]:
         & (ranges <= radar.max_range)
         & (np.abs(states[:, 2]) <= math.sin(min(radar.field_of_view, math.pi / 2)) * ranges)
         & (np.abs(range_rates(states)) <= LIMIT * MICROMETRE_PER_SECOND),
-        (ranges <= docking.max_range)
-        & (-states[:, 1] >= math.cos(min(docking.field_of_view, math.pi)) * ranges),
+        (ranges <= docking.max_range) & (-states[:, 1] >= math.cos(min(docking.field_of_view, math.pi)) * ranges),
     )
 
 
@@ -70,11 +67,7 @@ def noise_variances(settings: Settings, docking: Flags, states: Array) -> Array:
         (near.range_noise + near.range_noise_fraction * ranges) ** 2 + near.range_step**2 / 12,
         np.maximum(radar.range_noise, radar.range_noise_fraction * ranges) ** 2 + radar.range_step**2 / 12,
     )
-    of_angle = np.where(
-        docking, *(sensor.angle_noise**2 + sensor.angle_step**2 / 12 for sensor in (near, radar))
-    )
+    of_angle = np.where(docking, *(sensor.angle_noise**2 + sensor.angle_step**2 / 12 for sensor in (near, radar)))
     of_angle += (math.tau / TURN) ** 2 / 12
     of_rate = np.maximum(radar.rate_noise, radar.rate_noise_fraction * np.abs(range_rates(states))) ** 2
-    return np.stack(
-        [of_range, of_angle, of_angle, np.where(docking, 0, of_rate + radar.rate_step**2 / 12)], axis=1
-    )
+    return np.stack([of_range, of_angle, of_angle, np.where(docking, 0, of_rate + radar.rate_step**2 / 12)], axis=1)

@@ -82,9 +82,7 @@ def _unbroken(table: FloatTable, times: Array, rows: Indices) -> Iterator[Indice
         yield from np.split(ready, np.flatnonzero(broken) + 1)
 
 
-def _pieces(
-    table: FloatTable, times: Array, row: int, used: Indices, estimates: Array
-) -> tuple[Pieces, Indices]:
+def _pieces(table: FloatTable, times: Array, row: int, used: Indices, estimates: Array) -> tuple[Pieces, Indices]:
     """Return the pieces of a cold climb to `row` and then of the frames, and the piece that each frame ends.
 
     Between two frames the gains are those that the earlier one reported.
@@ -104,9 +102,7 @@ def _pieces(
     states = np.transpose([np.interp(middles, times, part) for part in estimates.T])
     states[:, :3] += np.minimum(middles - times[0], 0)[:, None] * estimates[0, 3:]
     motion, residual = table.motion(middles)
-    gained = np.r_[
-        np.zeros((len(climbed) + 1, 3)), np.diff(estimates[:, 3:], axis=0) / np.diff(times)[:, None]
-    ]
+    gained = np.r_[np.zeros((len(climbed) + 1, 3)), np.diff(estimates[:, 3:], axis=0) / np.diff(times)[:, None]]
     thrust = (gained[span] - np.matvec(motion[:, 3:], states) - residual) * (span > len(climbed))[:, None]
     return Pieces(middles, counts, span_rows[span], span == 0, states, thrust), ends[len(climbed) :]
 

@@ -59,9 +59,7 @@ class FloatTable:
             [layout.ROW_RANGE_TO_VELOCITY, layout.ROW_RATE_TO_VELOCITY],
         ]
         self.along: Array = _gains(rows[:, along]) * [1e-3, 1]
-        self.across: Array = (
-            _gains(rows[:, [layout.ROW_ANGLE_TO_POSITION, layout.ROW_ANGLE_TO_VELOCITY]]) * 1e-3
-        )
+        self.across: Array = _gains(rows[:, [layout.ROW_ANGLE_TO_POSITION, layout.ROW_ANGLE_TO_VELOCITY]]) * 1e-3
 
     def fraction(self, setting: int) -> float:
         """Return a setting that is a fraction."""
@@ -81,9 +79,7 @@ class FloatTable:
         spin_up = _gains(segments[:, layout.SEGMENT_SPIN_UP]) * 1e-6 / self.step
         coriolis = _gains(segments[:, layout.SEGMENT_CORIOLIS]) * 1e-3 / self.step
         matrices = np.tile(np.eye(6, k=3), (len(segments), 1, 1))
-        matrices[:, [3, 4, 5], [0, 1, 2]] = (
-            _gains(segments[:, layout.SEGMENT_GRADIENT :][:, :3]) * 1e-6 / self.step
-        )
+        matrices[:, [3, 4, 5], [0, 1, 2]] = _gains(segments[:, layout.SEGMENT_GRADIENT :][:, :3]) * 1e-6 / self.step
         matrices[:, 3, 1], matrices[:, 4, 0] = spin_up, -spin_up
         matrices[:, 3, 4], matrices[:, 4, 3] = coriolis, -coriolis
         return matrices[chosen], segments[chosen, layout.SEGMENT_RESIDUAL :][:, :3] * 1e-9 / self.step

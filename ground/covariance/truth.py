@@ -86,9 +86,7 @@ class Truth:
 
         self._advance(planned.start, half)
         self._deviations[1] += np.tensordot(extra, series.reshape(ORDER, 6, 3), ([1, 2], [0, 2]))
-        self._deviations[1, :, 3:] += self._moved_by_target(
-            lambda state: planned.dv @ local_axes(state), target
-        )
+        self._deviations[1, :, 3:] += self._moved_by_target(lambda state: planned.dv @ local_axes(state), target)
         end = planned.end
         self._advance(Moment(end.time - half, propagate(end.pair, -half, self._body), end.mass), half)
         self._now = end
@@ -108,9 +106,7 @@ class Truth:
 
     def _seen_by(self, measure: Callable[[Array], Array]) -> Array:
         """Return the deviations of a local `measure` of the chaser, which also depends on the target's state."""
-        deviations: Array = self._deviations[1] @ self._to_local().T + self._moved_by_target(
-            measure, self._now.pair[0]
-        )
+        deviations: Array = self._deviations[1] @ self._to_local().T + self._moved_by_target(measure, self._now.pair[0])
         return deviations
 
     def _moved_by_target(self, function: Callable[[Array], Array], target: Array) -> Array:

@@ -98,9 +98,7 @@ def braking_burn(
         # 227 and 228 as multiples of 225 and 224. The series take over where the quotients lose digits.
         safe = np.maximum(w, 1e-4)
         duration = duration * np.where(w < 1e-4, 1 - w / 2 + w**2 / 6, -np.expm1(-safe) / safe)
-        distance = distance * np.where(
-            w < 1e-4, 1 - w / 3 + w**2 / 12, 2 * (safe + np.expm1(-safe)) / safe**2
-        )
+        distance = distance * np.where(w < 1e-4, 1 - w / 3 + w**2 / 12, 2 * (safe + np.expm1(-safe)) / safe**2)
     distance = distance + final * duration
 
     total_time = None

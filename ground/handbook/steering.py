@@ -87,9 +87,7 @@ def collision_steering(
         angles, pitch = _integrate_pitch(approach, clock, lambda _: 1 / tau, bias)
     yaw = approach.yaw_rate * decay
     _warn_of_yaw(approach, tau)
-    return SteeringHistory(
-        clock, ranges, angles, pitch, yaw, ranges * (pitch - bias) / tau, ranges * yaw / tau
-    )
+    return SteeringHistory(clock, ranges, angles, pitch, yaw, ranges * (pitch - bias) / tau, ranges * yaw / tau)
 
 
 def proportional_steering(
@@ -104,9 +102,7 @@ def proportional_steering(
     finite(bias, "The bias")
     clock, ranges = _times_and_ranges(approach, times)
     if m <= 3:
-        _warn(
-            f"The gain is {m:.3g} times the closing speed; yaw settles only above 2 times, and pitch above 3."
-        )
+        _warn(f"The gain is {m:.3g} times the closing speed; yaw settles only above 2 times, and pitch above 3.")
 
     log_x = np.log(ranges / approach.range)
     decay = np.exp((m - 2) * log_x)
@@ -163,9 +159,7 @@ def proportional_bias(
     """
     m = float(positive(gain, "The gain") / positive(closing_speed, "The closing speed"))
     if m <= 3:
-        raise InputError(
-            f"The pitch rate settles only if the gain exceeds 3 times the closing speed; found {m:.3g}."
-        )
+        raise InputError(f"The pitch rate settles only if the gain exceeds 3 times the closing speed; found {m:.3g}.")
     gravity = _gravity_gradient(orbit_rate, angle) * positive(at_range, "The range")
     return -orbit_rate * (m - 2) / m - (m - 2) / (m - 3) * gravity / gain
 
@@ -180,9 +174,7 @@ def _range_factor(time_constant: Array, time_to_go: ArrayLike | None) -> Array:
         return np.ones(())
     factor = 1 - 2 * time_constant / positive(time_to_go, "The time to go")
     if (factor <= 0).any():
-        raise InputError(
-            "Collision steering settles only while the time to go exceeds twice the time constant."
-        )
+        raise InputError("Collision steering settles only while the time to go exceeds twice the time constant.")
     return factor
 
 

@@ -75,9 +75,7 @@ def column(array: Array, shape: Shape, width: int) -> tuple[Any, int]:
     return pointer(np.ascontiguousarray(array)), width
 
 
-def run(
-    kernel: Callable[..., int], arguments: tuple[Any, ...], rows: int, share: int, threads: int | None
-) -> int:
+def run(kernel: Callable[..., int], arguments: tuple[Any, ...], rows: int, share: int, threads: int | None) -> int:
     """Call `kernel(*arguments, first, last)` over all rows, and return the worst status.
 
     `share` rows, about a millisecond's work, are the least worth a thread. The threads end with the call,

@@ -90,8 +90,7 @@ def _calendar_fields(text: str) -> tuple[float, ...]:
     if date is None:
         comma = ", with a decimal comma" if re.search(r":\d\d,\d", text) else ""
         raise InputError(
-            f'found "{text[:60]}"{comma}; write a date year first, '
-            "as 2024-05-09T08:48:19.9 or 2024-130T08:48:19.9."
+            f'found "{text[:60]}"{comma}; write a date year first, as 2024-05-09T08:48:19.9 or 2024-130T08:48:19.9.'
         )
     year = int(date["year"])
     if not _FIRST_YEAR <= year <= _LAST_YEAR:

@@ -43,9 +43,7 @@ def earth_orientation(mjd: ArrayLike) -> EarthOrientation:
             SoftdockWarning,
             stacklevel=2,
         )
-    return EarthOrientation(
-        pole_x * known, pole_y * known, np.where(known, ut1_minus_tai, -_tai_minus_utc(dates))
-    )
+    return EarthOrientation(pole_x * known, pole_y * known, np.where(known, ut1_minus_tai, -_tai_minus_utc(dates)))
 
 
 @cache

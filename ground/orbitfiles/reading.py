@@ -59,8 +59,7 @@ def pick_orbit(entries: list[Entry], source: str, wanted: str | None, near: Epoc
         if len(objects) > 1:
             which = "objects" if wanted is None else f'objects called "{wanted}"'
             raise InputError(
-                f"there are {len(objects)} {which}; pick one with `object`, by its name or number: "
-                f"{_listed(objects)}."
+                f"there are {len(objects)} {which}; pick one with `object`, by its name or number: {_listed(objects)}."
             )
         orbits = [entry.load() for entry in reversed(matches)]
     except InputError as error:

@@ -39,8 +39,7 @@ def describe_orbit_file(path: str | os.PathLike[str], *, object_name: str | None
         "velocity": orbit.state[3:].tolist(),
         "elements": _elements(orbit),
         "objects": [
-            {"name": entry.name, "number": entry.number, "designator": entry.designator or None}
-            for entry in objects
+            {"name": entry.name, "number": entry.number, "designator": entry.designator or None} for entry in objects
         ],
     }
 

@@ -21,9 +21,7 @@ _FIELDS = {
         rf"(?:\S+(?: \S+){{0,2}}\s+)??(\d\d)([ \d]{{2}}\d\.\d{{8}})\s+([-+0]?\.\d{{8}}){_POWER}{_POWER}"
         r"(?: (\d)(?!\S))?(?:\s|$)"
     ),
-    "2": re.compile(
-        rf"{_ANGLE[3:]}{_ANGLE}\s+(\d{{7}}){_ANGLE}{_ANGLE}\s+(\d{{1,2}}\.\d{{8}})[ \d]{{0,6}}(?:\s|$)"
-    ),
+    "2": re.compile(rf"{_ANGLE[3:]}{_ANGLE}\s+(\d{{7}}){_ANGLE}{_ANGLE}\s+(\d{{1,2}}\.\d{{8}})[ \d]{{0,6}}(?:\s|$)"),
 }
 _LAYOUTS = {
     "1": "1 NNNNNC NNNNNAAA NNNNN.NNNNNNNN +.NNNNNNNN +NNNNN-N +NNNNN-N N NNNNN",
@@ -56,9 +54,7 @@ def _load(lines: list[Line], source: str, name: str) -> MeanElements:
         raise InputError(f"the file ends before the second TLE line of {name}.")
     other, (inclination, node, eccentricity, perigee, anomaly, motion) = _fields(lines[1], "2")
     if other != number:
-        raise InputError(
-            f"lines {lines[0][0]} and {lines[1][0]} are of different objects, {number} and {other}."
-        )
+        raise InputError(f"lines {lines[0][0]} and {lines[1][0]} are of different objects, {number} and {other}.")
     if not 1 <= float(day) < 367:
         raise InputError(f"line {lines[0][0]}: found day {day} of the year; it must be from 1 to 366.")
     if float(inclination) > 180:
@@ -81,8 +77,7 @@ def _fields(numbered: Line, kind: str) -> tuple[str, tuple[str, ...]]:
     if start is None or fields is None or not line.isascii():
         comma = " It has a decimal comma; write a point." if re.search(r"\d,\d", line) else ""
         raise InputError(
-            f"line {place} is not line {kind} of a TLE.{comma}\n"
-            f"  expected {_LAYOUTS[kind]}\n  found    {line}"
+            f"line {place} is not line {kind} of a TLE.{comma}\n  expected {_LAYOUTS[kind]}\n  found    {line}"
         )
     # In the standard layout the last decimal point has a fixed column, and the checksum is column 69.
     standard = line.rfind(".", 0, 69) == _LAYOUTS[kind].rfind(".")

@@ -119,9 +119,7 @@ def write_plan_oem(
     states = [plan_states(plan, times)[1] for times in coasts]
     for times, coast in zip(coasts, states, strict=True):
         coast[-1, 3:] -= sum(burn.dv for burn in plan.burns if burn.time == times[-1])
-    write_oem(
-        path, np.concatenate(coasts), np.concatenate(states), plan.rendezvous.body, epoch=epoch, name=name
-    )
+    write_oem(path, np.concatenate(coasts), np.concatenate(states), plan.rendezvous.body, epoch=epoch, name=name)
 
 
 def _header(message: str, epoch: Epoch | None) -> list[str]:

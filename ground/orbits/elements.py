@@ -76,9 +76,7 @@ def elements_from_state(state: ArrayLike, mu: float) -> Elements:
     latitude = math.atan2(position @ np.cross(momentum, node) / size, position @ node)
     anomaly = math.atan2(e_sine, e_cosine) if e > _ROUNDING else latitude
     a = parameter / ((1 - e) * (1 + e))
-    return Elements(
-        a, e, math.atan2(tilt, momentum[2]), _wrap(raan), _wrap(latitude - anomaly), _wrap(anomaly)
-    )
+    return Elements(a, e, math.atan2(tilt, momentum[2]), _wrap(raan), _wrap(latitude - anomaly), _wrap(anomaly))
 
 
 def period(state: ArrayLike, mu: float) -> float:

@@ -129,9 +129,7 @@ def lambert_all(
     if max_revolutions is not None:
         most = min(most, batches.whole_number(max_revolutions, "max_revolutions", 0, MAX_REVOLUTIONS))
     if most > MAX_REVOLUTIONS:
-        raise InputError(
-            f"{time:g} s allows up to {most} revolutions, too many to list; set max_revolutions."
-        )
+        raise InputError(f"{time:g} s allows up to {most} revolutions, too many to list; set max_revolutions.")
 
     v_start, v_end, solved = lambert_sets(start, end, time, mu, normal=normal, max_revolutions=most)
     with np.errstate(divide="ignore"):
@@ -146,9 +144,7 @@ def lambert_all(
 def _arc_number(revolutions: int, branch: Branch) -> int:
     if branch not in ("low", "high"):
         raise InputError(f'branch must be "low" or "high"; found {branch!r}.')
-    return max(
-        0, 2 * batches.whole_number(revolutions, "revolutions", 0, MAX_REVOLUTIONS) - (branch == "low")
-    )
+    return max(0, 2 * batches.whole_number(revolutions, "revolutions", 0, MAX_REVOLUTIONS) - (branch == "low"))
 
 
 def _solve(

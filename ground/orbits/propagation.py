@@ -39,9 +39,7 @@ def kepler_transition(
     return _coast(states, times, mu, None, True, threads)
 
 
-def propagate(
-    states: ArrayLike, times: ArrayLike, body: Body, *, j2: bool = True, threads: int | None = None
-) -> Array:
+def propagate(states: ArrayLike, times: ArrayLike, body: Body, *, j2: bool = True, threads: int | None = None) -> Array:
     """Return the states (..., 6; m, m/s) after `times` (s, either sign) about `body`, with or without J2.
 
     States and times broadcast, and one state with many times, in any order, is integrated once.

@@ -63,15 +63,11 @@ def compare_methods(scenario: "Scenario") -> MethodComparison:
             "aim_velocity": tuple(rendezvous.aim[3:].tolist()),
         }
         try:
-            plans.append(
-                plan_scenario(scenario.model_copy(update={"plan": scenario.plan.model_copy(update=asked)}))
-            )
+            plans.append(plan_scenario(scenario.model_copy(update={"plan": scenario.plan.model_copy(update=asked)})))
         except (InputError, NoSolutionError) as error:
             skipped[method] = str(error)
     if not plans:
-        raise NoSolutionError(
-            "No method finds a plan. " + " ".join(f"{name}: {why}" for name, why in skipped.items())
-        )
+        raise NoSolutionError("No method finds a plan. " + " ".join(f"{name}: {why}" for name, why in skipped.items()))
     plans, bound = _bounded(plans, scenario.plan.coast)
     return MethodComparison(tuple(sorted(plans, key=lambda plan: plan.total_dv)), skipped, bound)
 

@@ -28,9 +28,7 @@ def scenario_rendezvous(scenario: "Scenario", *, method: str | None = None) -> R
         raise InputError(f"The {method} method needs a [target] and a [chaser] table.")
     papers_own_problem = method in ("cotangential", "factoring")
     behind = 0.0 if papers_own_problem or settings.aim_position else -_stand_off(scenario, scenario.target)
-    aim = np.array(
-        [*(settings.aim_position or (0.0, behind, 0.0)), *(settings.aim_velocity or (0.0, 0.0, 0.0))]
-    )
+    aim = np.array([*(settings.aim_position or (0.0, behind, 0.0)), *(settings.aim_velocity or (0.0, 0.0, 0.0))])
     dynamics: Dynamics = settings.dynamics or ("two-body" if papers_own_problem else "j2")
     floor = altitude_floor(scenario, scenario.target, scenario.chaser)
     rendezvous = Rendezvous(scenario.body, scenario.target, scenario.chaser, aim, dynamics, floor)

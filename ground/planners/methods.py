@@ -23,9 +23,7 @@ def plan_scenario(scenario: "Scenario") -> Plan:
     """
     method = scenario.plan.method
     if scenario.plan.dynamics == "linear" and method != "optimal":
-        raise InputError(
-            f'plan.dynamics: "linear" is for the optimal method; {method} takes "j2" or "two-body".'
-        )
+        raise InputError(f'plan.dynamics: "linear" is for the optimal method; {method} takes "j2" or "two-body".')
     if method == "lambert":
         return _lambert(scenario)
     if method == "optimal":
@@ -77,9 +75,7 @@ def _optimal(scenario: "Scenario") -> Plan:
 def _cotangential(scenario: "Scenario") -> Plan:
     settings = scenario.plan
     if not settings.coast:
-        raise NoSolutionError(
-            "coast = false blocks the cotangential method, which must wait for its launch point."
-        )
+        raise NoSolutionError("coast = false blocks the cotangential method, which must wait for its launch point.")
     return plan_cotangential(
         scenario_rendezvous(scenario),
         duration=settings.duration,

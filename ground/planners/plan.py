@@ -76,8 +76,7 @@ class Plan:
             "total_dv": self.total_dv,
             **bound,
             "burns": [
-                {"time": burn.time, "dv": burn.dv.tolist(), "dv_local": burn.dv_local.tolist()}
-                for burn in self.burns
+                {"time": burn.time, "dv": burn.dv.tolist(), "dv_local": burn.dv_local.tolist()} for burn in self.burns
             ],
             "details": dict(self.details),
         }

@@ -55,9 +55,7 @@ class RendezvousTable(Section):
 class AlignmentTable(Section):
     """`alignment`: after `passages_before` passages, pass the alignment point within `tolerance` of time."""
 
-    every: Duration | None = Field(
-        default=None, gt=0, description="Time between chances, for a given geometry"
-    )
+    every: Duration | None = Field(default=None, gt=0, description="Time between chances, for a given geometry")
     tolerance: Duration = Field(gt=0, description="How early or late the passage may be")
     passages_before: Count = Field(default=0, description="Passages before the one that counts")
     last_index: Count | None = Field(default=None, description="Last chance, counted from 0; no limit")

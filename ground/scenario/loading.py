@@ -110,9 +110,7 @@ def _build(text: str, name: str, folder: Path, overrides: dict[str, Any], start:
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
     tables = {key: getattr(file, key) for key in (*Settings.model_fields, "plan")}
-    return Scenario.model_construct(
-        name=name, text=text, overrides=overrides, folder=folder, **vars(start), **tables
-    )
+    return Scenario.model_construct(name=name, text=text, overrides=overrides, folder=folder, **vars(start), **tables)
 
 
 def _validated(document: dict[str, Any]) -> ScenarioFile:

@@ -94,9 +94,7 @@ def _written(detail: ErrorDetails, document: Any) -> Any:
     return document
 
 
-def _problem(
-    detail: ErrorDetails, key: str, table: type[BaseModel], root: type[BaseModel], value: Any
-) -> str:
+def _problem(detail: ErrorDetails, key: str, table: type[BaseModel], root: type[BaseModel], value: Any) -> str:
     kind, context = detail["type"], detail.get("ctx", {})
     found = f"found {_shown(value)}"
     if kind == "extra_forbidden":
@@ -129,9 +127,7 @@ def _unknown_key(key: str, table: type[BaseModel], root: type[BaseModel]) -> str
     known = list(table.model_fields)
     if (synonym := _SYNONYMS.get(key.lower())) in known:
         return f'unknown key. Did you mean "{synonym}"?'
-    homes = [
-        f"in [{home}]" if home else "at the top of the file, before any table" for home in _homes(key, root)
-    ]
+    homes = [f"in [{home}]" if home else "at the top of the file, before any table" for home in _homes(key, root)]
     hints = [f'Did you mean "{close}"?'] if (close := suggestion(key, known)) else []
     if homes:
         hints.append(f'"{key}" belongs {" or ".join(homes)}.')

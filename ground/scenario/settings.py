@@ -192,9 +192,7 @@ class MissionEnd(Section):
     """When the bench ends a flight, and which ending was intended."""
 
     expect: Outcome | None = Field(None, description="The ending that exits 0; follows from the orders")
-    hold_time: Duration = Field(
-        600.0, gt=0, description="A hold this long, with no order to come, is the end"
-    )
+    hold_time: Duration = Field(600.0, gt=0, description="A hold this long, with no order to come, is the end")
     timeout: Duration | None = Field(None, gt=0, description="Latest end; well after the planned contact")
 
 

@@ -145,9 +145,7 @@ def _under_surface(what: str, radius: float, body: Body, table: TargetTable) -> 
     if body.radius == named.radius and not math.isclose(body.mu, named.mu, rel_tol=0.01):
         advice = f"[body] gives another mu than that of {body.name}; give its radius too."
     elif table.a is not None and table.a < body.radius:
-        advice = (
-            f'a counts from the centre: for that altitude write a = "{(table.a + body.radius) / 1e3:.7g} km".'
-        )
+        advice = f'a counts from the centre: for that altitude write a = "{(table.a + body.radius) / 1e3:.7g} km".'
     return (
         f"the orbit {what} {(body.radius - radius) / 1e3:.6g} km under the surface of {body.name} "
         f"(radius {body.radius / 1e3:.7g} km). {advice}"

@@ -32,9 +32,7 @@ def _bound(eccentricity: Any) -> Any:
 class BodyTable(Section):
     """The central body. Its constants may be overridden one by one."""
 
-    name: Literal["earth", "mars", "moon"] | None = Field(
-        None, description="Earth, or the orbit files' centre"
-    )
+    name: Literal["earth", "mars", "moon"] | None = Field(None, description="Earth, or the orbit files' centre")
     mu: GravitationalParameter | None = Field(None, ge=1e-6, le=1e22, description="Gravitational parameter")
     radius: Length | None = Field(None, gt=0, le=1e11, description="Equatorial radius")
     j2: float | None = Field(None, ge=0, le=0.1, description="Oblateness")
@@ -73,9 +71,7 @@ class TargetTable(Section):
     @model_validator(mode="after")
     def _one_whole_form(self) -> Self:
         given = self.model_fields_set
-        begun = [
-            (needed, found) for needed, optional in self.FORMS if (found := given & {*needed, *optional})
-        ]
+        begun = [(needed, found) for needed, optional in self.FORMS if (found := given & {*needed, *optional})]
         forms = "; or ".join(" and ".join(needed) for needed, _ in self.FORMS)
         if not begun:
             raise InputError(f"found no orbit; give {forms}.")

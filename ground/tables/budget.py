@@ -9,9 +9,7 @@ from ground.scenario import Scenario
 from ground.tables.terminal import DETOUR_RADII, FINAL_TIME, Terminal
 
 
-def approach_budget(
-    scenario: Scenario, terminal: Terminal, state: Array, orbit_rate: float
-) -> tuple[float, float]:
+def approach_budget(scenario: Scenario, terminal: Terminal, state: Array, orbit_rate: float) -> tuple[float, float]:
     """Return the time (s) and speed change (m/s) from the local `state` to contact, timed holds included.
 
     The speed change is that of each turn and braking step, plus the Coriolis and tidal accelerations that a straight
@@ -26,9 +24,7 @@ def approach_budget(
         speeds = terminal.speed_at(np.linspace(0, length, 50))
         lasts, heading = length * float(np.mean(1 / speeds)), leg / length * min(cruise, speeds[-1])
         tide = orbit_rate**2 * float(np.abs(position + corner) @ [3, 0, 1]) / 2
-        speed_change += (
-            np.abs(heading - velocity).sum() + 2 * orbit_rate * np.abs(leg[:2]).sum() + tide * lasts
-        )
+        speed_change += np.abs(heading - velocity).sum() + 2 * orbit_rate * np.abs(leg[:2]).sum() + tide * lasts
         time, position, velocity = time + lasts, corner, heading
 
     distance = min(float(np.linalg.norm(position)), entry)

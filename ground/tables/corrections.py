@@ -78,9 +78,7 @@ def differential_correction(
     left, levers, right = np.linalg.svd(effect[:3])
     usable = levers > max(least_lever, 1e-12 * levers[0])
     if not least_lever and not usable.all():
-        raise InputError(
-            "No burn here can move the arrival point in every direction: the arc left is singular."
-        )
+        raise InputError("No burn here can move the arrival point in every direction: the arc left is singular.")
     for other in later:
         usable &= levers >= np.linalg.norm(left.T @ finite(other, "A later influence matrix", 3)[:3], axis=1)
     steer = right[usable].T @ (left[:, usable] / levers[usable]).T
@@ -99,9 +97,7 @@ def arrival_shift(
     planned = finite(arrival_burn, "The arrival burn", 3)
     size = float(np.linalg.norm(planned))
     if size == 0:
-        raise InputError(
-            "The arrival burn must not be zero: without one, no arrival time is better than another."
-        )
+        raise InputError("The arrival burn must not be zero: without one, no arrival time is better than another.")
     burn = correction.steer @ planned
     arrival = -correction.carry @ burn - finite(acceleration, "The acceleration", 3)
     return ArrivalShift(burn, arrival, float(planned @ arrival) / size)

@@ -35,9 +35,7 @@ class Event:
     shift: ArrivalShift | None
 
 
-def build_events(
-    scenario: Scenario, stages: list[Stage], reference: Reference, has_target: bool
-) -> list[Event]:
+def build_events(scenario: Scenario, stages: list[Stage], reference: Reference, has_target: bool) -> list[Event]:
     """Return the events of all stages, in order."""
     events, previous_end = [], 0.0
     long_mission = bool(stages) and stages[-1].burns[-1].end.time > _LONG_MISSION
@@ -47,9 +45,7 @@ def build_events(
         for index, burn in enumerate(stage.burns):
             time = burn.start.time
             seen = has_target and _radar_sees(scenario, reference, max(time - SETTLE_TIME, 0), time)
-            lead = (
-                1.2 * SETTLE_TIME + MAX_SHIFT if seen else 1.5 * FIX_LEAD / scenario.guidance.rate + MAX_SHIFT
-            )
+            lead = 1.2 * SETTLE_TIME + MAX_SHIFT if seen else 1.5 * FIX_LEAD / scenario.guidance.rate + MAX_SHIFT
             sleeps = time - lead - previous_end > _SHORTEST_SLEEP and (long_mission or not seen)
             wake, previous_end = time - lead if sleeps else 0.0, burn.end.time
             kind = layout.PLANNED_BURN if stage.planned[index] else layout.MIDCOURSE_POINT

@@ -106,18 +106,14 @@ def _band(scenario: Scenario, docking: bool, top: float, orbit_rate: float) -> B
     process = unmodelled**2 * _MODEL_ERROR_TIME + max(scenario.accelerometer.noise, 1e-5) ** 2
     prior = 0.3 if docking else 10.0 + distance / 2000
     count = round(_LONGEST_MEMORY / step)
-    along = _recursion(
-        range_noise.at(distance), None if docking else rate_noise.at(speed), prior, process, step, count
-    )
+    along = _recursion(range_noise.at(distance), None if docking else rate_noise.at(speed), prior, process, step, count)
     across = _recursion(angle_noise.at(distance), None, prior, process, step, count)
 
     doubt = np.maximum(along[1][:, 1], across[1][:, 1])
     settled = max(int(np.argmax(doubt < 1.02 * doubt[-1])), 2 * layout.RUNGS)
     ages = [1]
     for rung in range(1, layout.RUNGS + 1):
-        ages.append(
-            max(ages[-1] + 1, round(ages[-1] * (settled / ages[-1]) ** (1 / (layout.RUNGS + 1 - rung))))
-        )
+        ages.append(max(ages[-1] + 1, round(ages[-1] * (settled / ages[-1]) ** (1 / (layout.RUNGS + 1 - rung)))))
     first, after = np.array(ages[:-1]) - 1, np.array(ages[1:]) - 1
     middle = np.round(np.sqrt((first + 1) * after)).astype(int) - 1
     # The recursion estimates the state as the sensor saw it. The flight code corrects the present one.
@@ -177,9 +173,7 @@ def band_words(scenario: Scenario, band: Band) -> list[int]:
     if band.rate_noise is not None:  # a late range rate lags a burn, which is no outlier
         vehicle = scenario.vehicle
         lag = band.latency * max(vehicle.main_thrust, vehicle.thrust) / vehicle.mass
-        words[layout.BAND_RATE_GATE] = saturated(
-            GATE_SIGMAS * band.rate_noise.floor + lag, MICROMETRE_PER_SECOND
-        )
+        words[layout.BAND_RATE_GATE] = saturated(GATE_SIGMAS * band.rate_noise.floor + lag, MICROMETRE_PER_SECOND)
         words[layout.BAND_RATE_SPREAD] = fraction(GATE_SIGMAS * band.rate_noise.spread)
     words[layout.BAND_LATENCY] = gain(band.latency * MICROMETRE_PER_SECOND / MILLIMETRE, "The sensor latency")
     return words

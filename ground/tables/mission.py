@@ -116,9 +116,7 @@ def build_mission(scenario: Scenario, *, plan: Plan | None = None) -> Mission:
         expected_time, budget = expected_time + homing_time, budget + homing_dv
     check_propellant(scenario, budget, "the burns and the approach take about")
 
-    mission = Mission(
-        scenario, plan, b"", end.time, expected_time, budget, start, reference, events, bands, terminal
-    )
+    mission = Mission(scenario, plan, b"", end.time, expected_time, budget, start, reference, events, bands, terminal)
     return replace(mission, table=pack_table(_words(mission, span)))
 
 

@@ -54,9 +54,7 @@ def check_step(scenario: Scenario) -> None:
     """Refuse thrusters that do not fit the length of a step."""
     vehicle, step = scenario.vehicle, 1 / scenario.guidance.rate
     if vehicle.minimum_pulse > step:
-        raise InputError(
-            f"vehicle.minimum_pulse ({vehicle.minimum_pulse:g} s) is longer than a step ({step:g} s)."
-        )
+        raise InputError(f"vehicle.minimum_pulse ({vehicle.minimum_pulse:g} s) is longer than a step ({step:g} s).")
     strongest = max(vehicle.thrust, vehicle.main_thrust) / (vehicle.mass - vehicle.usable_propellant)
     if strongest * step > (LIMIT >> 4) * MICROMETRE_PER_SECOND:
         raise InputError(
@@ -91,9 +89,7 @@ def propulsion_settings(scenario: Scenario, lowest: float) -> dict[int, int]:
     quiet = 5 * math.hypot(meter.bias * step, meter.noise * math.sqrt(step)) + drag * step + 2e-6
     return {
         layout.PUSH: max(quantity(vehicle.thrust * per_newton, MICROMETRE_PER_SECOND, "vehicle.thrust"), 1),
-        layout.MAIN_PUSH: quantity(
-            vehicle.main_thrust * per_newton, MICROMETRE_PER_SECOND, "The main engine"
-        ),
+        layout.MAIN_PUSH: quantity(vehicle.main_thrust * per_newton, MICROMETRE_PER_SECOND, "The main engine"),
         layout.MAIN_THRESHOLD: saturated(main_threshold(vehicle), layout.BURN_UNIT * MICROMETRE_PER_SECOND),
         layout.MIN_PULSE: math.ceil(vehicle.minimum_pulse / step * ONE),
         layout.VALVE_RESPONSE: fraction(1 + lag * math.expm1(-1 / lag) if lag else 1.0),

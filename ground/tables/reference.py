@@ -123,9 +123,7 @@ def retarget(
 
     Midcourse points (those not `planned`) take only what the planned burns cannot do, as on a 180° arc.
     """
-    slices = [
-        min(math.ceil(burn_cost(vehicle, begin.mass, dv)[0] / _SLICE) + 1, _MOST_SLICES) for dv in burns
-    ]
+    slices = [min(math.ceil(burn_cost(vehicle, begin.mass, dv)[0] / _SLICE) + 1, _MOST_SLICES) for dv in burns]
     freedom = np.repeat([1.0 if each else _MIDCOURSE_SHARE for each in planned], 3)
     weights = np.repeat([1.0, 300.0], 3)  # a velocity error counts as its drift in five minutes
 
@@ -178,7 +176,6 @@ class Reference:
 def coast_acceleration(body: Body, target: Array, chaser: Array) -> Array:
     """Return the chaser's acceleration in the local frame without thrust (m/s²), by a central difference."""
     after, before = (
-        to_local(propagate(target, shift, body), propagate(chaser, shift, body), body)
-        for shift in (0.5, -0.5)
+        to_local(propagate(target, shift, body), propagate(chaser, shift, body), body) for shift in (0.5, -0.5)
     )
     return (after - before)[..., 3:]

@@ -45,16 +45,12 @@ def safety_settings(scenario: Scenario, terminal: Terminal, target: Array, close
     per_second = MILLIMETRE / MICROMETRE_PER_SECOND
     distances = np.geomspace(1, 1e4, 200)
     homing_slope = float((terminal.speed_at(distances) / (distances + docking.final_approach)).max())
-    stopping = terminal.contact_speed * (
-        terminal.contact_speed * vehicle.mass / vehicle.thrust + 0.5 + 2 / rate
-    )
+    stopping = terminal.contact_speed * (terminal.contact_speed * vehicle.mass / vehicle.thrust + 0.5 + 2 / rate)
     eccentricity = min(float(elements_from_state(target, scenario.body.mu).e), 0.1)
     empty = 1 - vehicle.usable_propellant / vehicle.mass
     return {
         layout.COMMIT_RANGE: quantity(stopping, MILLIMETRE, "The stopping distance"),
-        layout.MAX_CONTACT_SPEED: quantity(
-            docking.max_closing_speed, MICROMETRE_PER_SECOND, "The closing speed"
-        ),
+        layout.MAX_CONTACT_SPEED: quantity(docking.max_closing_speed, MICROMETRE_PER_SECOND, "The closing speed"),
         layout.CORRIDOR_THROAT: quantity(0.8 * docking.max_lateral_offset, MILLIMETRE, "The lateral offset"),
         layout.CORRIDOR_SLOPE: fraction(math.tan(safety.corridor)),
         layout.FINAL_LIMIT_SLOPE: gain(2.5 / FINAL_TIME * per_second, "The speed limit"),

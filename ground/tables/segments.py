@@ -21,9 +21,7 @@ _ROUND_ENOUGH = 0.003  # eccentricity below which four segments an orbit will do
 _SAMPLES = (np.arange(4) + 0.5) / 4
 
 
-def build_segments(
-    scenario: Scenario, events: list[Event], reference: Reference
-) -> tuple[list[list[int]], int, int]:
+def build_segments(scenario: Scenario, events: list[Event], reference: Reference) -> tuple[list[list[int]], int, int]:
     """Return the segments' records, the step from which the last orbit of them repeats, and its length."""
     body, rate = scenario.body, scenario.guidance.rate
     records = []
@@ -76,9 +74,7 @@ def _orbit_terms(scenario: Scenario, targets: Array) -> tuple[Array, Array, Arra
     return rate, scenario.body.mu / radius**3, (position * velocity).sum(axis=1) / radius**2
 
 
-def _record(
-    scenario: Scenario, start: float, targets: Array, states: Array, accelerations: Array
-) -> list[int]:
+def _record(scenario: Scenario, start: float, targets: Array, states: Array, accelerations: Array) -> list[int]:
     rate = scenario.guidance.rate
     turn, pull, climb = (float(term.mean()) for term in _orbit_terms(scenario, targets))
     gradient = np.array([turn**2 + 2 * pull, turn**2 - pull, -pull])

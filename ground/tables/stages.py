@@ -59,9 +59,7 @@ def build_stages(scenario: Scenario, plan: Plan) -> list[Stage]:
     for near_aim in _near_aims(scenario, aim):
         if spread < 0.1 * np.linalg.norm(near_aim[:3]):
             stage = _stage(scenario, plan, begin, _with_approach(scenario, near_aim))
-            if closest_pass(scenario, plan, begin, stage) >= min(
-                scenario.safety.keep_out, 0.8 * _size(near_aim)
-            ):
+            if closest_pass(scenario, plan, begin, stage) >= min(scenario.safety.keep_out, 0.8 * _size(near_aim)):
                 return [stage]
     target = plan_states(plan, _arrival_time(plan))[0]
     for distance in np.outer([1, 3, 10], [-1, 1]).ravel() * max(_LEAST_STAND_OFF, 12 * spread):
@@ -171,9 +169,7 @@ def _stage(scenario: Scenario, plan: Plan, begin: Moment, aim: Array | None) -> 
     return Stage(burns, planned)
 
 
-def _burn_spans(
-    scenario: Scenario, mass: float, impulses: list[tuple[float, Array]]
-) -> list[tuple[float, float]]:
+def _burn_spans(scenario: Scenario, mass: float, impulses: list[tuple[float, Array]]) -> list[tuple[float, float]]:
     """Centre each burn on its impulse, as far as the start and the burn before allow."""
     spans, free, arrival = [], _CALIBRATION_TIME, impulses[-1][0]
     for time, dv in impulses:
@@ -222,11 +218,7 @@ def _well_conditioned(plan: Plan, earliest: float, latest: float, arrival: float
     states = plan_states(plan, times)[1]
     matrices = propagate_transition(states, edges[0] - times, body, j2=oblate)[1]
     for start, end in pairwise(edges):
-        matrices = (
-            propagate_transition(plan_states(plan, start)[1], end - start, body, j2=oblate)[1] @ matrices
-        )
+        matrices = propagate_transition(plan_states(plan, start)[1], end - start, body, j2=oblate)[1] @ matrices
     levers = np.linalg.svd(matrices[:, :3, 3:], compute_uv=False)[:, -1]
-    scales = [
-        lever_scale(body.mu, state, last, arrival - time) for state, time in zip(states, times, strict=True)
-    ]
+    scales = [lever_scale(body.mu, state, last, arrival - time) for state, time in zip(states, times, strict=True)]
     return float(times[np.argmax(np.minimum(levers / scales, _GOOD_LEVER))])

@@ -22,11 +22,7 @@ def transfer_plan(scenario: Scenario) -> Plan | None:
                 f"The chaser starts {distance:.3g} m from the target, where no sensor can see it. Start on the docking "
                 'axis, as in relative_position = ["0 m", "-10 m", "0 m"], or outside safety.keep_out.'
             )
-        if (
-            seen
-            and distance <= 1.5 * homing_distance(scenario)
-            and not _asks_for_transfer(scenario, distance)
-        ):
+        if seen and distance <= 1.5 * homing_distance(scenario) and not _asks_for_transfer(scenario, distance):
             return None
     behind = homing_distance(scenario)
     if scenario.plan.aim_position is None and any(hold.at_range + 100 >= behind for hold in scenario.hold):
@@ -39,9 +35,7 @@ def _asks_for_transfer(scenario: Scenario, distance: float) -> bool:
     settings = scenario.plan
     if settings.aim_position is not None:
         return math.hypot(*settings.aim_position) >= scenario.docking.final_approach
-    return distance >= scenario.safety.keep_out and (
-        settings.duration is not None or settings.method != "lambert"
-    )
+    return distance >= scenario.safety.keep_out and (settings.duration is not None or settings.method != "lambert")
 
 
 def _in_view(scenario: Scenario, position: Array) -> bool:

@@ -79,9 +79,7 @@ def build_terminal(scenario: Scenario, bands: list[Band]) -> Terminal:
         delay, last = _SMOOTHING_TIME, CAPTURE * MILLIMETRE + entry * _SMOOTHING_TIME / 2
     ranges = np.zeros(1)
     if approach > entry:
-        gates = braking_gates(
-            speeds, acceleration, delay=delay, final_range=last, exhaust_speed=vehicle.exhaust_speed
-        )
+        gates = braking_gates(speeds, acceleration, delay=delay, final_range=last, exhaust_speed=vehicle.exhaust_speed)
         ranges = gates.ignition_ranges
     lead_time = max(0.8 * _SMOOTHING_TIME, approach / acceleration)
     root_gain = math.sqrt(approach / lead_time)
@@ -122,19 +120,13 @@ def braking_settings(scenario: Scenario, terminal: Terminal) -> dict[int, int]:
         layout.APPROACH_SPEED: quantity(terminal.gate_speeds[0], MICROMETRE_PER_SECOND, name),
         layout.ENTRY_SPEED: quantity(terminal.gate_speeds[-1], MICROMETRE_PER_SECOND, name),
         layout.CONTACT_SPEED: quantity(terminal.contact_speed, MICROMETRE_PER_SECOND, name),
-        layout.SWITCH_BAND: saturated(
-            max(0.7 * vehicle.thrust / lightest * step, 0.05), MICROMETRE_PER_SECOND
-        ),
+        layout.SWITCH_BAND: saturated(max(0.7 * vehicle.thrust / lightest * step, 0.05), MICROMETRE_PER_SECOND),
         layout.SWITCH_SLOPE: gain(per_second / terminal.lead_time, name),
         layout.BRAKE_RESPONSE: fraction(step / _BRAKE_TIME),
-        layout.BRAKE_ROOT_GAIN: gain(
-            terminal.root_gain * math.sqrt(MILLIMETRE) / MICROMETRE_PER_SECOND, name
-        ),
+        layout.BRAKE_ROOT_GAIN: gain(terminal.root_gain * math.sqrt(MILLIMETRE) / MICROMETRE_PER_SECOND, name),
         layout.BRAKE_ROOT_LEAD: gain(terminal.root_gain**2 / 2 * step / MICROMETRE_PER_SECOND / ONE, name),
         layout.FINAL_SLOPE: gain(per_second / FINAL_TIME, name),
-        layout.DETOUR_RADIUS: quantity(
-            DETOUR_RADII * scenario.safety.keep_out, MILLIMETRE, "safety.keep_out"
-        ),
+        layout.DETOUR_RADIUS: quantity(DETOUR_RADII * scenario.safety.keep_out, MILLIMETRE, "safety.keep_out"),
     }
 
 

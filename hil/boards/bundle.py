@@ -50,17 +50,13 @@ def write_bundle(
         choices = f"one of {', '.join(ARCHITECTURES)}"
         raise InputError(f"--arch takes {choices}, and does not go with --source; found {architecture!r}.")
     if os.path.exists(folder) and (not os.path.isdir(folder) or os.listdir(folder)):
-        raise InputError(
-            f"{folder} exists and is not an empty folder. Old files in a bundle would reach the board."
-        )
+        raise InputError(f"{folder} exists and is not an empty folder. Old files in a bundle would reach the board.")
     image = Image.of(mission, uart, vehicle)
     form = SOURCE if source else CodeForm(True, architecture)
     programs = image.programs(
         endpoint='Endpoint(__import__("io").BytesIO(__import__("softdock").TABLE))', imports="Endpoint"
     )
-    frozen = joined(programs, fast=architecture is not None) | {
-        HOME: _FROZEN_STARTER.format(table=image.table)
-    }
+    frozen = joined(programs, fast=architecture is not None) | {HOME: _FROZEN_STARTER.format(table=image.table)}
     if architecture is not None:  # in firmware, machine code takes no heap
         frozen["flight"] = with_native(frozen["flight"], native_candidates(folded_modules(FLIGHT_SOURCE)))
     files: dict[str, bytes | str] = {

@@ -96,9 +96,7 @@ def flash(
                 repl.reset()  # closes a half-written file
                 repl.run(f"erase({_NEW!r})")
             full = " Its file system is full." if str(error).endswith(("28", "ENOSPC")) else ""
-            raise SoftdockError(
-                f"The board on {device} cannot take the mission: {error}.{full} {_UNCHANGED}"
-            ) from None
+            raise SoftdockError(f"The board on {device} cannot take the mission: {error}.{full} {_UNCHANGED}") from None
         report("activating", 0)
         try:
             saved_main = _activate(repl, main)
@@ -162,9 +160,7 @@ def _upload(repl: Repl, files: dict[str, bytes], report: Progress) -> None:
         _write_verified(repl, f"{_NEW}/{name}", content, wrote)
 
 
-def _write_verified(
-    repl: Repl, path: str, content: bytes, wrote: Callable[[int], None] = lambda count: None
-) -> None:
+def _write_verified(repl: Repl, path: str, content: bytes, wrote: Callable[[int], None] = lambda count: None) -> None:
     repl.write(path, content, wrote)
     if repl.digest(path) != hashlib.sha256(content).digest():
         raise BoardError(f"{path} does not read back as it was written")

@@ -83,9 +83,7 @@ class Image:
     vehicle: str | None
 
     @classmethod
-    def of(
-        cls, mission: Mission | Scenario | bytes, uart: str | None, vehicle: str | os.PathLike[str] | None
-    ) -> Self:
+    def of(cls, mission: Mission | Scenario | bytes, uart: str | None, vehicle: str | os.PathLike[str] | None) -> Self:
         """Check a user's choices."""
         if uart is not None and vehicle is not None:
             raise InputError("--vehicle replaces the link to the bench, so it cannot go with --uart.")
@@ -94,9 +92,7 @@ class Image:
         if isinstance(mission, bytes):
             checked_table(mission, "The table")
             return cls(mission, arguments, source)
-        return cls(
-            (mission if isinstance(mission, Mission) else build_mission(mission)).table, arguments, source
-        )
+        return cls((mission if isinstance(mission, Mission) else build_mission(mission)).table, arguments, source)
 
     @property
     def link(self) -> str:
@@ -122,9 +118,7 @@ def _uart_arguments(text: str) -> str:
             f'--uart takes the UART\'s number, then any of tx, rx and baudrate, as in "1,tx=4,rx=5"; found {text!r}.'
         )
     values = {"baudrate": 115200} | {pair[1]: int(pair[2]) for pair in pairs if pair}
-    keywords = [
-        f"{key}={value}" if key == "baudrate" else f"{key}=Pin({value})" for key, value in values.items()
-    ]
+    keywords = [f"{key}={value}" if key == "baudrate" else f"{key}=Pin({value})" for key, value in values.items()]
     return ", ".join([str(int(number)), *keywords])
 
 

@@ -144,6 +144,4 @@ class Repl:
         except TransportError as error:
             raise LinkError(f"The board on {self.device} stopped answering ({error}).") from None
         except PORT_ERRORS as error:
-            raise LinkError(
-                f"The board on {self.device} is gone: was it unplugged? ({reason(error)})"
-            ) from None
+            raise LinkError(f"The board on {self.device} is gone: was it unplugged? ({reason(error)})") from None

@@ -14,11 +14,7 @@ _ARRIVAL = tuple(f"arrival_{name}" for name in ("x", "y", "z", "vx", "vy", "vz")
 def write_runs(path: Path, records: Records) -> None:
     """Write the file. A cell is empty where the run has no such value."""
     with replacing(path) as file:
-        file.write(
-            ",".join(
-                ["seed", "outcome", "fault", *_NUMBERS, *_ARRIVAL, "alarms", "command_digest\n"]
-            ).encode()
-        )
+        file.write(",".join(["seed", "outcome", "fault", *_NUMBERS, *_ARRIVAL, "alarms", "command_digest\n"]).encode())
         for run in records:
             numbers = [*(run[name].item() for name in _NUMBERS), *run["arrival_state"].tolist()]
             cells = [str(run["seed"]), OUTCOMES[run["outcome"]], FAULTS[run["fault"]]]

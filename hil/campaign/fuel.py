@@ -43,15 +43,11 @@ def lower_bound(mission: Mission) -> float | None:
         return None
 
 
-def fuel_budget(
-    records: Records, error_free: Records, planned: float, bound: float | None
-) -> dict[str, float]:
+def fuel_budget(records: Records, error_free: Records, planned: float, bound: float | None) -> dict[str, float]:
     """Return items (m/s) that add up to the mean fuel, from the lower bound on."""
     quiet = error_free["dv_by_mode"][0].astype(float)
     added = records["dv_by_mode"].mean(axis=0, dtype=float) - quiet
-    items = (
-        {"plan": planned} if bound is None else {"lower bound": bound, "plan over the bound": planned - bound}
-    )
+    items = {"plan": planned} if bound is None else {"lower bound": bound, "plan over the bound": planned - bound}
     items["flying the plan"] = float(np.sum(quiet[:ACQUIRE])) - planned
     items |= {name: float(quiet[mode]) for mode, name in MODE_NAMES.items() if mode >= ACQUIRE}
     items |= {f"errors: {name}": float(added[mode]) for mode, name in MODE_NAMES.items()}

@@ -80,8 +80,7 @@ def summarise(
         miss[:] = np.nan
     alarms = {number: int(np.count_nonzero(records["alarms"] >> number & 1)) for number in ALARM_TEXTS}
     faults = {
-        FAULTS[kind] or "none": records["outcome"][records["fault"] == kind]
-        for kind in np.unique(records["fault"])
+        FAULTS[kind] or "none": records["outcome"][records["fault"] == kind] for kind in np.unique(records["fault"])
     }
     return CampaignResult(
         runs=len(records),
@@ -93,9 +92,7 @@ def summarise(
         outcome_bounds={name: share_bounds(count, len(records)) for name, count in outcomes.items()},
         outcomes_by_fault={kind: _counts(each) for kind, each in faults.items()},
         alarms=[
-            {"number": number, "runs": runs, "text": ALARM_TEXTS[number]}
-            for number, runs in alarms.items()
-            if runs
+            {"number": number, "runs": runs, "text": ALARM_TEXTS[number]} for number, runs in alarms.items() if runs
         ],
         contact={name: found for name in CONTACT if (found := spread(records[name]))} or None,
         arrival_miss=spread(miss),
@@ -148,9 +145,7 @@ def _worst(mission: Mission, record: Any, reason: str, random_faults: float, fil
         "outcome": OUTCOMES[record["outcome"]],
         "fault": FAULTS[record["fault"]] or None,
         "dv_used": float(record["dv_used"]),
-        "contact": None
-        if np.isnan(record["closing_speed"])
-        else {name: float(record[name]) for name in CONTACT},
+        "contact": None if np.isnan(record["closing_speed"]) else {name: float(record[name]) for name in CONTACT},
         "command_digest": record["command_digest"].tobytes().hex(),
         "command": fly_command(mission.scenario, file, seed, random_fault(mission, seed, random_faults)),
     }

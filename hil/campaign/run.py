@@ -53,9 +53,7 @@ def run_campaign(
     check_request(scenario, runs, seed, random_faults)
     with closing(open_workers(workers, scheduler)) as pool:
         folder = None if out is None else Path(out)
-        return fly_campaign(
-            build_mission(scenario), range(seed, seed + runs), random_faults, folder, pool, progress
-        )
+        return fly_campaign(build_mission(scenario), range(seed, seed + runs), random_faults, folder, pool, progress)
 
 
 def check_request(scenario: Scenario, runs: int, seed: int, random_faults: float) -> None:
@@ -76,9 +74,7 @@ def open_workers(workers: int | None, scheduler: str | None) -> Workers:
     """Return whoever is to fly the batches."""
     if scheduler is not None:
         if workers is not None:
-            raise InputError(
-                "A scheduler brings its own workers; give a number of workers or a scheduler, not both."
-            )
+            raise InputError("A scheduler brings its own workers; give a number of workers or a scheduler, not both.")
         return ClusterWorkers(scheduler)
     count = usable_cores() if workers is None else workers
     if not 1 <= count <= _MOST_WORKERS:
@@ -109,9 +105,7 @@ def fly_campaign(
     with ExitStack() as stack:
         store = None if folder is None else stack.enter_context(open_store(folder))
         keep(records[:0] if store is None else store.resume(store_header(mission, random_faults)))
-        error_free = error_free_flight(
-            mission
-        )  # this also compiles the flight code, before the workers want it
+        error_free = error_free_flight(mission)  # this also compiles the flight code, before the workers want it
         missing = seeds.start + np.flatnonzero(records["steps"] == 0)
         began, steps = time.perf_counter(), 0
         for flown in workers.fly(_batches(mission, missing, random_faults, error_free, workers)):
@@ -122,9 +116,7 @@ def fly_campaign(
         rate = steps / (time.perf_counter() - began) if steps else None
         records["check"] = 0
         file = _scenario_file(mission.scenario, folder)
-        result = summarise(
-            mission, records, error_free, random_faults=random_faults, file=file, steps_per_second=rate
-        )
+        result = summarise(mission, records, error_free, random_faults=random_faults, file=file, steps_per_second=rate)
         if folder is not None:
             from hil.report.campaign import write_campaign_report
 

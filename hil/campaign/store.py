@@ -55,9 +55,7 @@ def store_header(mission: Mission, random_faults: float) -> dict[str, Any]:
         "scenario": scenario.text,
         "overrides": scenario.overrides,
         "random_faults": random_faults,
-        "scenario_hash": hashlib.sha256(
-            json.dumps(meaning, sort_keys=True, default=str).encode()
-        ).hexdigest(),
+        "scenario_hash": hashlib.sha256(json.dumps(meaning, sort_keys=True, default=str).encode()).hexdigest(),
         "table_hash": hashlib.sha256(mission.table).hexdigest(),
         "code_hash": code_hash(),
         "outcomes": OUTCOMES,
@@ -129,9 +127,7 @@ def open_store(folder: Path) -> Iterator[Store]:
         try:
             fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
-            raise InputError(
-                f"Another campaign is writing {path}; wait for it, or choose another folder."
-            ) from None
+            raise InputError(f"Another campaign is writing {path}; wait for it, or choose another folder.") from None
         except OSError:
             pass  # a file system without locks
         yield Store(file, path)
@@ -151,14 +147,10 @@ def _writing(path: Path) -> Iterator[None]:
 def _read_header(file: BinaryIO, path: Path) -> dict[str, Any]:
     opening = file.read(_OPENING.size)
     if len(opening) < _OPENING.size or not opening.startswith(STORE_MAGIC):
-        raise InputError(
-            f"{path} is not a softdock campaign store; `softdock campaign --out DIR` writes one."
-        )
+        raise InputError(f"{path} is not a softdock campaign store; `softdock campaign --out DIR` writes one.")
     _, found, length, check = _OPENING.unpack(opening)
     if found != STORE_VERSION:
-        raise InputError(
-            f"{path} is a store of format {found}, and this softdock reads format {STORE_VERSION}."
-        )
+        raise InputError(f"{path} is a store of format {found}, and this softdock reads format {STORE_VERSION}.")
     text = file.read(min(length, _LONGEST_HEADER))
     if not text or zlib.crc32(text) != check:
         raise InputError(f"{path} is damaged within its header; delete it to start the campaign afresh.")
@@ -171,9 +163,7 @@ def _read_records(file: BinaryIO, path: Path) -> Records:
     records = np.frombuffer(data, RECORD, len(data) // RECORD.itemsize)
     whole = np.flatnonzero(records["check"] == _checks(records))
     if damaged := len(records) - len(whole):
-        warnings.warn(
-            f"{path} has damaged records, which are left out: {damaged}.", SoftdockWarning, stacklevel=3
-        )
+        warnings.warn(f"{path} has damaged records, which are left out: {damaged}.", SoftdockWarning, stacklevel=3)
     return records[whole[np.unique(records["seed"][whole], return_index=True)[1]]]
 
 

@@ -123,9 +123,7 @@ class LocalWorkers(Workers):
                         start_new_session=True,
                     )
                 except OSError as error:
-                    raise SoftdockError(
-                        f"Cannot start a worker: {error.strerror}. Use fewer workers."
-                    ) from None
+                    raise SoftdockError(f"Cannot start a worker: {error.strerror}. Use fewer workers.") from None
             return self._processes[thread]
 
 

@@ -22,9 +22,7 @@ def worst_runs(records: Records, expected: str, limits: Docking) -> dict[int, st
     failed = ~as_intended(records, expected)
     reasons: dict[int, list[str]] = {}
     for outcome in _GRAVEST_FIRST:
-        for row in np.flatnonzero(failed & (records["outcome"] == OUTCOMES.index(outcome)))[
-            :_MOST_OF_AN_OUTCOME
-        ]:
+        for row in np.flatnonzero(failed & (records["outcome"] == OUTCOMES.index(outcome)))[:_MOST_OF_AN_OUTCOME]:
             reasons[int(row)] = ["not as intended"]
     middle = (limits.min_closing_speed + limits.max_closing_speed) / 2
     for reason, badness, count in (

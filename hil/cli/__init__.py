@@ -6,11 +6,11 @@ from typing import Annotated
 
 import typer
 
-from ground.errors import SoftdockError
+from ground.errors import InputError, SoftdockError
 from hil.cli.calc import calc
 from hil.cli.campaign import CAMPAIGN_EXAMPLE, campaign
-from hil.cli.flash import FLASH_EXAMPLE, flash
 from hil.cli.covariance import COVARIANCE_EXAMPLE, covariance
+from hil.cli.flash import FLASH_EXAMPLE, flash
 from hil.cli.fly import DEMO_EXAMPLE, FLY_EXAMPLE, REPLAY_EXAMPLE, demo, fly, replay
 from hil.cli.init import INIT_EXAMPLE, init
 from hil.cli.inspect import INSPECT_EXAMPLE, inspect
@@ -62,6 +62,14 @@ def main() -> None:
         app()
     except SoftdockError as error:
         complain(f"error: {error}")
-        if "--json" in sys.argv:
-            print_json({"error": str(error)})
+        _answer_script(str(error))
         sys.exit(error.exit_status)
+    except SystemExit as ending:
+        if ending.code == InputError.exit_status:  # typer has already told a person what is wrong
+            _answer_script(getattr(ending.__context__, "format_message", lambda: "Bad usage.")())
+        raise
+
+
+def _answer_script(message: str) -> None:
+    if "--json" in sys.argv:
+        print_json({"error": message})

@@ -33,12 +33,8 @@ class _Interrupted(SoftdockError):
 
 def campaign(
     scenario: ScenarioArgument,
-    runs: Annotated[
-        int, typer.Option(metavar="N", help="How many flights; in a sweep, for each case.")
-    ] = 100,
-    seed: Annotated[
-        int, typer.Option(metavar="N", help="The first run's seed; the others count up from it.")
-    ] = 0,
+    runs: Annotated[int, typer.Option(metavar="N", help="How many flights; in a sweep, for each case.")] = 100,
+    seed: Annotated[int, typer.Option(metavar="N", help="The first run's seed; the others count up from it.")] = 0,
     random_faults: Annotated[
         float, typer.Option(metavar="SHARE", help="Give this share of the runs, 0 to 1, one random fault.")
     ] = 0.0,
@@ -52,9 +48,7 @@ def campaign(
     ] = None,
     out: Annotated[
         Path | None,
-        typer.Option(
-            metavar="DIR", help="Write report.html, runs.csv and campaign.store here, and resume from it."
-        ),
+        typer.Option(metavar="DIR", help="Write report.html, runs.csv and campaign.store here, and resume from it."),
     ] = None,
     workers: Annotated[
         int | None, typer.Option(metavar="N", help="Processes to fly in; by default one a core.")

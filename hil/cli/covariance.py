@@ -60,9 +60,7 @@ def _print_transfer(prediction: "Prediction") -> None:
         ]
 
     def fuel(spread: "Spread") -> str:
-        return (
-            f"mean {spread.mean:.3f} m/s, sigma {spread.sigma:.3f} m/s, 99th percentile {spread.p99:.3f} m/s"
-        )
+        return f"mean {spread.mean:.3f} m/s, sigma {spread.sigma:.3f} m/s, 99th percentile {spread.p99:.3f} m/s"
 
     print("At each event, one sigma summed in squares over the axes, and the mean fuel:")
     print_table(

@@ -21,9 +21,7 @@ _NEXT = {
 
 
 def flash(
-    scenario: Annotated[
-        Path, typer.Argument(metavar="SCENARIO", help="A scenario, a table or a flight log.")
-    ],
+    scenario: Annotated[Path, typer.Argument(metavar="SCENARIO", help="A scenario, a table or a flight log.")],
     on: Annotated[
         str | None, typer.Option(metavar="PORT", help="The board's REPL; left out, the one board attached.")
     ] = None,
@@ -55,17 +53,13 @@ def flash(
     if bundle is None and arch is not None:
         raise InputError("--arch goes with --bundle; a board says for itself what it runs.")
     if bundle is not None and (on is not None or replace_main):
-        raise InputError(
-            "--bundle writes a folder and uses no board, so it takes neither --on nor --replace-main."
-        )
+        raise InputError("--bundle writes a folder and uses no board, so it takes neither --on nor --replace-main.")
     mission = _read_mission(scenario, settings)
     choices: dict[str, Any] = {"uart": uart, "vehicle": vehicle, "source": source}
     if bundle is not None:
         paths = boards.write_bundle(mission, bundle, architecture=arch, **choices)
         if as_json:
-            print_json(
-                {"bundle": str(bundle), "files": [path.relative_to(bundle).as_posix() for path in paths]}
-            )
+            print_json({"bundle": str(bundle), "files": [path.relative_to(bundle).as_posix() for path in paths]})
         else:
             print(f"Wrote {len(paths)} files; {bundle / 'README.txt'} says how to copy or freeze them.")
         return

@@ -86,9 +86,7 @@ def replay(
                 f"Different from step {first.step} ({first.time:g} s): {first.word} was {first.recorded} "
                 f"and is now {first.replayed}."
             )
-        print_facts(
-            [("Computer", computer_line(result.to_json()["computer"])), ("Digest", result.command_digest)]
-        )
+        print_facts([("Computer", computer_line(result.to_json()["computer"])), ("Digest", result.command_digest)])
     raise typer.Exit(0 if result.identical else 1)
 
 
@@ -110,9 +108,7 @@ def _fly(
     mission = build_mission(scenario)
     if not as_json:
         burns = 0 if mission.plan is None else len(mission.plan.burns)
-        print(
-            f"Planned {burns} burns, {mission.dv_transfer:.2f} m/s; the table is {len(mission.table)} bytes."
-        )
+        print(f"Planned {burns} burns, {mission.dv_transfer:.2f} m/s; the table is {len(mission.table)} bytes.")
     with _progress() as show:
         result = fly_mission(mission, on=on, seed=seed, realtime=realtime, out=out, progress=show)
     if oem is not None and out is not None:
@@ -121,9 +117,7 @@ def _fly(
         print_json(result.to_json())
     else:
         print(headline(result.to_json()))
-        print_facts(
-            [*facts(result.to_json()), *([] if out is None else [("Report", str(out / "report.html"))])]
-        )
+        print_facts([*facts(result.to_json()), *([] if out is None else [("Report", str(out / "report.html"))])])
     raise typer.Exit(0 if result.as_intended else 1)
 
 

@@ -31,9 +31,7 @@ def init(
             print_table(("Example", "What it shows"), list_examples().items())
         return
     if file is None:
-        raise InputError(
-            "Name the file to write, as in `softdock init mission.toml`; --list shows the examples."
-        )
+        raise InputError("Name the file to write, as in `softdock init mission.toml`; --list shows the examples.")
     text = example_text(example)
     if os.path.lexists(file) and not force:
         raise InputError(f"{file} exists. Choose another name, or replace it with --force.")

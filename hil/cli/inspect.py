@@ -72,9 +72,7 @@ def _orbit_rows(summary: dict[str, Any]) -> list[tuple[str, str]]:
     ]
     if elements := summary["elements"]:
         rows += [("a", f"{elements['a'] / 1e3:.3f} km"), ("e", f"{elements['e']:.7f}")]
-        rows += [
-            (key, f"{math.degrees(elements[key]):.4f} deg") for key in ("i", "raan", "argp", "true_anomaly")
-        ]
+        rows += [(key, f"{math.degrees(elements[key]):.4f} deg") for key in ("i", "raan", "argp", "true_anomaly")]
     return rows
 
 

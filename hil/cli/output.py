@@ -31,9 +31,7 @@ def read_scenario(path: Path, settings: Sequence[str] | None) -> "Scenario":
     for setting in settings or ():
         key, equals, value = setting.partition("=")
         if not equals:
-            raise InputError(
-                f'--set takes KEY=VALUE, such as "guidance.steering=pursuit"; found {setting!r}.'
-            )
+            raise InputError(f'--set takes KEY=VALUE, such as "guidance.steering=pursuit"; found {setting!r}.')
         try:
             overrides[key.strip()] = tomllib.loads(f"value = {value}")["value"]
         except tomllib.TOMLDecodeError:

@@ -40,13 +40,9 @@ def plan(
             help='Rank the target against a satellite this far ahead on its orbit ("-100 deg"). Repeatable.',
         ),
     ] = None,
-    plot: Annotated[
-        Path | None, _file_option("Draw the orbits and the method's diagram (.png, .svg, .pdf).")
-    ] = None,
+    plot: Annotated[Path | None, _file_option("Draw the orbits and the method's diagram (.png, .svg, .pdf).")] = None,
     opm: Annotated[Path | None, _file_option("Write the burns as a CCSDS OPM (.xml for XML).")] = None,
-    oem: Annotated[
-        Path | None, _file_option("Write the chaser's path as a CCSDS OEM (.xml for XML).")
-    ] = None,
+    oem: Annotated[Path | None, _file_option("Write the chaser's path as a CCSDS OEM (.xml for XML).")] = None,
     settings: SetOption = None,
     as_json: JsonOption = False,
 ) -> None:
@@ -93,9 +89,7 @@ def _rank(scenario: "Scenario", among: list[str]) -> list[tuple[float, "Plan"]]:
 
     settings = scenario.plan
     if settings.method != "lambert" or settings.duration is None:
-        raise InputError(
-            '--among needs method = "lambert" and a duration in [plan], the same for every target.'
-        )
+        raise InputError('--among needs method = "lambert" and a duration in [plan], the same for every target.')
     angles = [0.0, *(parse_quantity(text, "rad", name="--among") for text in among)]
     rendezvous, mu = scenario_rendezvous(scenario), scenario.body.mu
     times = [angle % math.tau / math.tau * period(rendezvous.target, mu) for angle in angles]
@@ -117,9 +111,7 @@ def _result(plan: "Plan", scenario: "Scenario") -> dict[str, Any]:
     return result
 
 
-def _write_files(
-    plan: "Plan", scenario: "Scenario", plot: Path | None, opm: Path | None, oem: Path | None
-) -> None:
+def _write_files(plan: "Plan", scenario: "Scenario", plot: Path | None, opm: Path | None, oem: Path | None) -> None:
     from ground.orbitfiles import write_opm, write_plan_oem
 
     if plot:
@@ -163,10 +155,7 @@ def _print_plan(result: dict[str, Any]) -> None:
 
 def _print_window(found: list[dict[str, Any]], chosen: int) -> None:
     shown = sorted({*range(min(len(found), _MOST_ROWS)), chosen})
-    print(
-        f"\nRendezvous in the window: {len(found)}"
-        + ("; --json lists all." if len(shown) < len(found) else ".")
-    )
+    print(f"\nRendezvous in the window: {len(found)}" + ("; --json lists all." if len(shown) < len(found) else "."))
     rows = [
         [
             "chosen" if index == chosen else "",

@@ -45,9 +45,7 @@ def show_table(file: Path, as_json: bool) -> None:
         print_json(table)
         return
     print(f"{file}: table format {table['version']}, {table['bytes']} bytes, checksum {table['checksum']}")
-    print(
-        f"{table['rate']} Hz, {table['segments']} orbit segments, {table['filter_bands']} bands of filter gains\n"
-    )
+    print(f"{table['rate']} Hz, {table['segments']} orbit segments, {table['filter_bands']} bands of filter gains\n")
 
     def event_row(event: dict[str, Any]) -> list[str]:
         size = f"{math.hypot(*event['dv_local']):.3f}"
@@ -59,9 +57,7 @@ def show_table(file: Path, as_json: bool) -> None:
         return [f"{stop['range']:g} m", hold]
 
     if table["events"]:
-        print_table(
-            ("Time", "Event", "m/s", "Corrected from", "Asleep until"), map(event_row, table["events"])
-        )
+        print_table(("Time", "Event", "m/s", "Corrected from", "Asleep until"), map(event_row, table["events"]))
     if table["stops"]:
         gates = [
             [
@@ -87,9 +83,7 @@ def show_log(file: Path, as_json: bool) -> None:
     print(f"{file}: log format {log['version']}, of {log['name']!r}, table checksum {log['table_checksum']}")
     if log["result"] is None:
         print(f"Cut short after {log['steps']} steps, at {clock(log['duration'])}.")
-        print_facts(
-            [("Computer", log["computer"]), ("Seed", str(log["seed"])), ("Digest", log["command_digest"])]
-        )
+        print_facts([("Computer", log["computer"]), ("Seed", str(log["seed"])), ("Digest", log["command_digest"])])
     else:
         print(headline(log["result"]))
         print_facts(facts(log["result"]))

@@ -24,9 +24,7 @@ class Types:
     def __init__(self, definitions: Mapping[str, Definition]) -> None:
         self._definitions = definitions
         self.attributes: dict[str, Scope] = {
-            name: {}
-            for name, node in definitions.items()
-            if isinstance(node, ast.ClassDef) and not node.bases
+            name: {} for name, node in definitions.items() if isinstance(node, ast.ClassDef) and not node.bases
         }
         self.globals: Scope = {}
         for name, node in definitions.items():
@@ -66,9 +64,7 @@ class Types:
             case ast.Attribute(owner, name):
                 return self.attributes.get(self.of(owner, scope) or "", {}).get(name)
             case ast.Subscript(words, index):
-                return (
-                    INTEGER if self.of(words, scope) == WORDS and not isinstance(index, ast.Slice) else None
-                )
+                return INTEGER if self.of(words, scope) == WORDS and not isinstance(index, ast.Slice) else None
             case ast.UnaryOp(_, operand):
                 return _common(INTEGER, self.of(operand, scope))
             case ast.BinOp(left, operator, right) if not isinstance(operator, ast.Div | ast.Pow):
@@ -86,13 +82,8 @@ class Types:
         if name in self.attributes:
             return name
         found = self._definitions.get(name)
-        if (
-            isinstance(function, ast.Attribute)
-            and (owner := self.of(function.value, scope)) in self.attributes
-        ):
-            found = next(
-                (each for each in methods(self._definitions[owner]) if each.name == function.attr), None
-            )
+        if isinstance(function, ast.Attribute) and (owner := self.of(function.value, scope)) in self.attributes:
+            found = next((each for each in methods(self._definitions[owner]) if each.name == function.attr), None)
         return self.annotated(found.returns) if isinstance(found, ast.FunctionDef) else _BUILTINS.get(name)
 
     def _assignments(self, node: ast.AST, scope: Scope) -> Iterator[tuple[ast.expr, str | None]]:

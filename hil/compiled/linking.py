@@ -19,9 +19,7 @@ class Linker:
     """`definitions` holds everything that `need` was asked for, and all it uses, each after its own needs."""
 
     def __init__(self, modules: Mapping[Path, str]) -> None:
-        self._trees = {
-            ".".join(path.with_suffix("").parts): ast.parse(text) for path, text in modules.items()
-        }
+        self._trees = {".".join(path.with_suffix("").parts): ast.parse(text) for path, text in modules.items()}
         self._known: dict[tuple[str, str], ast.expr] = {}
         self.definitions: dict[str, Definition] = {}
 
@@ -37,9 +35,7 @@ class Linker:
         for statement in self._trees[module].body:
             if isinstance(statement, ast.ImportFrom):
                 for each in statement.names:
-                    if (
-                        each.asname or each.name
-                    ) == name and f"{statement.module}.{each.name}" in self._trees:
+                    if (each.asname or each.name) == name and f"{statement.module}.{each.name}" in self._trees:
                         return f"{statement.module}.{each.name}"
         return None
 
@@ -54,13 +50,9 @@ class Linker:
                     statement.name = linked_name(module, name)
                     self.definitions[statement.name] = _Renamer(self, module).visit(statement)
                     return ast.Name(statement.name, ast.Load())
-                case ast.Assign([ast.Name(found)], value) | ast.AnnAssign(
-                    ast.Name(found), _, ast.expr() as value
-                ):
+                case ast.Assign([ast.Name(found)], value) | ast.AnnAssign(ast.Name(found), _, ast.expr() as value):
                     if found == name:
-                        return self._link_value(
-                            linked_name(module, name), _Renamer(self, module).visit(value)
-                        )
+                        return self._link_value(linked_name(module, name), _Renamer(self, module).visit(value))
         return ast.Name(name, ast.Load())  # a builtin, or `array`
 
     def _link_value(self, name: str, value: ast.expr) -> ast.expr:
@@ -90,9 +82,7 @@ class _Renamer(ast.NodeTransformer):
         outer = self._locals
         self._locals = outer | {each.arg for each in ast.walk(node.args) if isinstance(each, ast.arg)}
         self._locals |= {
-            each.id
-            for each in ast.walk(node)
-            if isinstance(each, ast.Name) and isinstance(each.ctx, ast.Store)
+            each.id for each in ast.walk(node) if isinstance(each, ast.Name) and isinstance(each.ctx, ast.Store)
         }
         for argument in node.args.args:
             argument.annotation = _unquoted(argument.annotation)
@@ -114,9 +104,7 @@ class _Renamer(ast.NodeTransformer):
         raise UnsupportedError(f"{self._module}, line {node.lineno}: `global` would be shared between runs")
 
     def visit_Attribute(self, node: ast.Attribute) -> ast.AST:
-        owner = (
-            node.value.id if isinstance(node.value, ast.Name) and node.value.id not in self._locals else ""
-        )
+        owner = node.value.id if isinstance(node.value, ast.Name) and node.value.id not in self._locals else ""
         if module := self._linker.imported_module(self._module, owner):
             return self._linker.need(module, node.attr)
         return self.generic_visit(node)

@@ -25,14 +25,10 @@ def translate(source: Path) -> str:
     linker = Linker(folded_modules(source))
     linker.need("flight.computer", "Computer")
     types = Types(linker.definitions)
-    translated = {
-        name: _definition(name, copy.deepcopy(node), types) for name, node in linker.definitions.items()
-    }
+    translated = {name: _definition(name, copy.deepcopy(node), types) for name, node in linker.definitions.items()}
     used = _used(linked_name("flight.computer", "Computer"), translated, set())
     runtime = Path(__file__).with_name("runtime.pxi").read_text("utf-8")
-    return "\n\n".join(
-        [runtime, *(ast.unparse(node) for name, node in translated.items() if name in used), ""]
-    )
+    return "\n\n".join([runtime, *(ast.unparse(node) for name, node in translated.items() if name in used), ""])
 
 
 def _used(name: str, definitions: dict[str, ast.AST], found: set[str]) -> set[str]:
@@ -58,10 +54,7 @@ def _class(node: ast.ClassDef, types: Types) -> ast.ClassDef:
     fields = types.attributes[node.name]
     declarations = "\n".join(f"{name}: {kind or 'object'}" for name, kind in fields.items())
     if node.name == _TABLE:
-        copies = [
-            f"self.{name} = {'adopt' if kind == WORDS else ''}(loaded.{name})"
-            for name, kind in fields.items()
-        ]
+        copies = [f"self.{name} = {'adopt' if kind == WORDS else ''}(loaded.{name})" for name, kind in fields.items()]
         constructor = ast.parse(f"def __init__(self, loaded): {'; '.join(copies)}").body
         used = [each for each in methods(node) if not each.name.startswith("_")]
         node.body = [*constructor, *(_function(each, types, node.name) for each in used)]

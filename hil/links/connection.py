@@ -79,9 +79,7 @@ class Connection:
     def __enter__(self) -> Self:
         try:
             if self._period and isinstance(self.link, InProcessLink):
-                raise InputError(
-                    "--realtime needs a computer with a clock of its own, and cpython has the bench's."
-                )
+                raise InputError("--realtime needs a computer with a clock of its own, and cpython has the bench's.")
             check_table(self.link.name, self._request(frame.RESTART), self._table)
             self._begin()
         except BaseException:

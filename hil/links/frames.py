@@ -62,11 +62,7 @@ def is_whole(data: bytes) -> bool:
     """Whether a frame's worth of bytes is one that the flight code would accept."""
     words = words_of(data)
     in_range = min(words) >= -LIMIT and max(words) <= LIMIT
-    return (
-        in_range
-        and kind_of(data) != frame.NOTHING
-        and _check(data[: frame.CHECK_AT]) == data[frame.CHECK_AT :]
-    )
+    return in_range and kind_of(data) != frame.NOTHING and _check(data[: frame.CHECK_AT]) == data[frame.CHECK_AT :]
 
 
 @lru_cache(maxsize=2)  # a frame is checked at each place it passes

@@ -30,8 +30,6 @@ class Link(ABC):
 
 def last_words(printed: bytes, *, silent: str = "It said nothing.") -> str:
     """Return a sentence quoting the last line a computer printed, which after a crash names the exception."""
-    text = printed.decode(errors="replace").partition("MicroPython v")[
-        0
-    ]  # the REPL's greeting follows a crash
+    text = printed.decode(errors="replace").partition("MicroPython v")[0]  # the REPL's greeting follows a crash
     lines = text.strip().splitlines()
     return f"Its last words: {lines[-1].strip()[:200]!r}." if lines else silent

@@ -16,9 +16,7 @@ def corrupted(data: bytes, random: np.random.Generator) -> bytes:
     if kind == 0:
         damaged[random.integers(FRAME_BYTES)] ^= 1 << int(random.integers(8))
     elif kind == 1:
-        damaged[at : at + count] = bytes(
-            byte ^ int(random.integers(1, 256)) for byte in data[at : at + count]
-        )
+        damaged[at : at + count] = bytes(byte ^ int(random.integers(1, 256)) for byte in data[at : at + count])
     elif kind == 2:
         del damaged[at : at + count]
     else:

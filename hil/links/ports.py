@@ -23,9 +23,7 @@ if sys.platform != "win32":
 
 def names_port(on: str) -> bool:
     """Whether `--on` is meant as a serial port, be it there or not."""
-    return bool(re.match(r"auto(@|$)|com\d|/dev/|\w+://", on, re.IGNORECASE)) or os.path.exists(
-        on.partition("@")[0]
-    )
+    return bool(re.match(r"auto(@|$)|com\d|/dev/|\w+://", on, re.IGNORECASE)) or os.path.exists(on.partition("@")[0])
 
 
 def resolve_port(on: str) -> tuple[str, int]:
@@ -64,9 +62,7 @@ def reason(error: Exception) -> str:
 
 def _explanation(error: Exception) -> str:
     number = getattr(error, "errno", None)
-    if number in (errno.EAGAIN, errno.EBUSY) or "PermissionError" in str(
-        error
-    ):  # the last is Windows's "busy"
+    if number in (errno.EAGAIN, errno.EBUSY) or "PermissionError" in str(error):  # the last is Windows's "busy"
         return "it is busy. Close the program that has it open, such as mpremote, Thonny or another flight."
     if number in (errno.ENOENT, errno.ENODEV, errno.ENXIO) or "FileNotFoundError" in str(error):
         attached = ", ".join(sorted(port.device for port in list_ports.comports() if port.vid is not None))

@@ -14,9 +14,7 @@ from hil.links.ports import PORT_ERRORS, reason
 
 PATIENCE = 20.0  # s without an answer before a board counts as lost; more for one that has shown itself slow
 _SLOW_FACTOR = 30  # times its slowest answer
-_BOOT_PATIENCE = (
-    300.0  # s, for one known to be starting: compiling source is slow, and an emulator far slower
-)
+_BOOT_PATIENCE = 300.0  # s, for one known to be starting: compiling source is slow, and an emulator far slower
 _LEAST_WAIT, _MOST_WAIT = 0.1, 10.0  # s before sending again
 _CLOCK_ERROR = 0.02  # of a board without a crystal
 _CTRL_B, _CTRL_C, _CTRL_D = b"\x02", b"\x03", b"\x04"
@@ -62,9 +60,7 @@ class SerialLink(Link):
                 raise LinkError(f"The {self.name} left the flight code for the REPL. {said}")
             now = time.monotonic()
             if now > due + patience:
-                raise LinkError(
-                    f"The {self.name} has not answered for {patience:.0f} s. Check its cable and power."
-                )
+                raise LinkError(f"The {self.name} has not answered for {patience:.0f} s. Check its cable and power.")
             if now > again:
                 self._wait = min(2 * self._wait, max(min(patience / 20, _MOST_WAIT), self._wait))
             if now > again or self._finder.damaged > damaged:
@@ -93,9 +89,7 @@ class SerialLink(Link):
                 asked, patience, rebooted = now, _BOOT_PATIENCE, True
             elif _PROMPT in (booting := self._printed.partition(_REBOOTED)[2]):
                 said = last_words(booting.partition(_PROMPT)[0])
-                raise InputError(
-                    f"The {self.name} boots to the REPL, not to a mission. {said} Run `softdock flash`."
-                )
+                raise InputError(f"The {self.name} boots to the REPL, not to a mission. {said} Run `softdock flash`.")
             elif now > began + patience:
                 raise LinkError(
                     f"Nothing on {self._port.port} answers as a softdock flight computer. Check the port and its "
@@ -126,14 +120,10 @@ class SerialLink(Link):
         try:
             yield
         except PORT_ERRORS as error:
-            raise LinkError(
-                f"The {self.name} is gone: was it unplugged or reset? ({reason(error)})"
-            ) from None
+            raise LinkError(f"The {self.name} is gone: was it unplugged or reset? ({reason(error)})") from None
 
 
 def _answers(reply: bytes, request: bytes) -> bool:
     """Whether this is the answer awaited, and not a late copy of an earlier one."""
-    kind, word = (
-        (frame.COMMANDS, frame.STEP) if kind_of(request) == frame.SENSORS else (frame.STATUS, frame.TAG)
-    )
+    kind, word = (frame.COMMANDS, frame.STEP) if kind_of(request) == frame.SENSORS else (frame.STATUS, frame.TAG)
     return kind_of(reply) == kind and words_of(reply)[word] == words_of(request)[word]

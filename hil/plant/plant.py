@@ -43,9 +43,7 @@ class Plant:
     the faults do to this step's frames. `faults` gives each run its own, in place of the scenario's.
     """
 
-    def __init__(
-        self, mission: Mission, seeds: Sequence[int], faults: Sequence[Sequence[Fault]] | None = None
-    ) -> None:
+    def __init__(self, mission: Mission, seeds: Sequence[int], faults: Sequence[Sequence[Fault]] | None = None) -> None:
         if min(seeds) < 0:
             raise InputError(f"A seed must not be negative; found {min(seeds)}.")
         self.mission = mission

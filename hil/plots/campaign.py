@@ -73,9 +73,7 @@ def sweep_chart(names: Sequence[str], results: Sequence[CampaignResult]) -> Figu
         share = result.outcomes[result.expected] / result.runs
         _draw_range(success, row, *(100 * np.array([share, *result.outcome_bounds[result.expected]])))
         offset = result.contact["lateral_offset"] if result.contact else None
-        for axes, found, unit in zip(
-            panels, (result.dv_used, result.duration, offset), (1, 60, 0.01), strict=True
-        ):
+        for axes, found, unit in zip(panels, (result.dv_used, result.duration, offset), (1, 60, 0.01), strict=True):
             if found is not None:
                 _draw_range(axes, row, *(found[name] / unit for name in ("p50", "p1", "p99")))
     labels = f"{results[0].expected} (%)", "fuel (m/s)", "duration (min)", "contact offset (cm)"

@@ -41,9 +41,7 @@ def draw_schedule(panel: Axes, plan: Plan) -> None:
         _curve(panel, angles, orbit.time_at(angles) / scale, color=colour, label=label)
     last_launch = min(plan.details["latest_launch"], latest)
     for angles in flyable_stretches(pair):
-        for turn in range(
-            int(earliest // period), min(int(last_launch // period), int(earliest // period) + 30) + 1
-        ):
+        for turn in range(int(earliest // period), min(int(last_launch // period), int(earliest // period) + 30) + 1):
             transfers = pair.transfers(angles + math.tau * turn)
             times = (transfers.launch_time + transfers.transfer_time) / scale
             times[transfers.launch_time > last_launch] = np.nan
@@ -54,9 +52,7 @@ def draw_schedule(panel: Axes, plan: Plan) -> None:
     panel.plot(places, np.divide(soon, scale), "ko", markersize=4, label="rendezvous")
     chosen = found[plan.details["chosen"]]
     ends = np.degrees([chosen["launch_angle"], chosen["arrival_angle"]])
-    panel.plot(
-        ends, [first.time / scale, second.time / scale], "r*-.", markersize=11, linewidth=1, label="this plan"
-    )
+    panel.plot(ends, [first.time / scale, second.time / scale], "r*-.", markersize=11, linewidth=1, label="this plan")
     panel.set(xlim=(0, 360), ylim=(earliest / scale, latest / scale), xticks=range(0, 361, 60))
     panel.set(title="Flight schedule", xlabel="Polar angle, deg", ylabel=f"Time, {unit}")
     handles = {str(line.get_label()): line for line in panel.lines}

@@ -34,9 +34,7 @@ class Track:
             answered = np.flatnonzero(log.records["flags"][rows] & ANSWERED)
             changes = np.flatnonzero(np.diff(log.commands(rows)[answered, frame.MODE]))
             kept.append(rows.start + answered[np.r_[changes, changes + 1]])
-        self.log = thinned = FlightLog(
-            log.header, log.table, log.records[np.unique(np.concatenate(kept))], None
-        )
+        self.log = thinned = FlightLog(log.header, log.table, log.records[np.unique(np.concatenate(kept))], None)
         records, commands = thinned.records, thinned.commands()
         seconds = records["step"] / log.header["rate"]
         self.time_unit, self.seconds_per_unit = ("h", 3600) if seconds[-1] > 6 * 3600 else ("min", 60)
@@ -149,9 +147,7 @@ def navigation(track: Track) -> Figure:
     for top, bottom, name in zip(*panels, ("radial x", "along-track y", "out of plane z"), strict=True):
         top.set_title(name, fontsize=10)
         track.time_axis(bottom)
-    figure.legend(
-        *panels[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=2, frameon=False
-    )
+    figure.legend(*panels[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=2, frameon=False)
     return figure
 
 
@@ -184,9 +180,7 @@ def modes(track: Track) -> Figure:
         time = alarm["time"] / track.seconds_per_unit
         axes.axvline(time, color=_LIMIT, lw=0.8)
         place = (time, 0.05 + 0.1 * index)
-        axes.annotate(
-            f"alarm {alarm['number']} ", place, xycoords=("data", "axes fraction"), ha="right", color=_LIMIT
-        )
+        axes.annotate(f"alarm {alarm['number']} ", place, xycoords=("data", "axes fraction"), ha="right", color=_LIMIT)
     track.time_axis(axes)
     return figure
 

@@ -33,9 +33,7 @@ def draw_costs(panel: Axes, across: Array, up: Array, costs: Array, label: str) 
     least = max(float(values.min()), float(np.median(values)) / 30)
     levels = np.geomspace(least, max(float(np.quantile(values, 0.85)), 1.5 * least), 11)
     shown = np.ma.masked_invalid(costs)
-    filled = panel.contourf(
-        across, up, shown, levels, norm=BoundaryNorm(levels, 256, extend="both"), extend="both"
-    )
+    filled = panel.contourf(across, up, shown, levels, norm=BoundaryNorm(levels, 256, extend="both"), extend="both")
     panel.figure.colorbar(filled, ax=panel, label=label, format=lambda value, _: f"{float(f'{value:.3g}'):g}")
 
 

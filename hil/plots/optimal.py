@@ -54,9 +54,7 @@ def draw_primer(panel: Axes, plan: Plan) -> None:
         point = burn.time / scale, np.interp(burn.time, primer.times, primer.magnitudes)
         panel.plot(*point, "k^", markersize=5)
         offset = (0, 6 + 10 * (number % 2))
-        panel.annotate(
-            f"{burn.size:.3g}", point, offset, textcoords="offset points", ha="center", size="small"
-        )
+        panel.annotate(f"{burn.size:.3g}", point, offset, textcoords="offset points", ha="center", size="small")
     panel.set(
         title=f"Cost {plan.total_dv:.7g} m/s, lower bound {plan.lower_bound:.7g} m/s",
         xlabel=f"Time, {unit}",

@@ -94,9 +94,7 @@ class LogWriter:
             self._file.close()
             self._draft.replace(self._path)
         except OSError as error:
-            raise InputError(
-                f"Cannot write {self._path}: {error.strerror}; {self._draft} has the log."
-            ) from None
+            raise InputError(f"Cannot write {self._path}: {error.strerror}; {self._draft} has the log.") from None
 
     def _note(self, tag: bytes, content: Mapping[str, Any]) -> None:
         text = json.dumps(content, default=str).encode()
@@ -133,9 +131,7 @@ def _read_header(file: BinaryIO, name: str) -> dict[str, Any]:
     if opening[:4] != LOG_MAGIC or len(opening) < 8:
         raise InputError(f"{name} is not a softdock flight log; `softdock fly --out DIR` writes one.")
     if (version := int.from_bytes(opening[4:], "little")) != LOG_VERSION:
-        raise InputError(
-            f"{name} is a log of format {version}, and this softdock reads format {LOG_VERSION}."
-        )
+        raise InputError(f"{name} is a log of format {version}, and this softdock reads format {LOG_VERSION}.")
     header = _read_note(file, _HEADER_TAG)
     if header is None:
         raise InputError(f"{name} is cut short or damaged within its header, before the first step.")

@@ -33,9 +33,7 @@ def write_trajectory(path: str | os.PathLike[str], log: FlightLog) -> None:
                 records["mass"],
             ]
             estimates = commands[:, frame.ESTIMATE : frame.ESTIMATE + 6] * STATE_UNITS
-            lines = map(
-                _line, truth.tolist(), records["flags"].tolist(), commands.tolist(), estimates.tolist()
-            )
+            lines = map(_line, truth.tolist(), records["flags"].tolist(), commands.tolist(), estimates.tolist())
             file.write("".join(lines).encode())
 
 

@@ -29,9 +29,7 @@ def write_campaign_report(path: Path, scenario: Scenario, result: CampaignResult
         parts.append(page.table(("Alarm", "Runs", "Meaning"), alarms))
     parts += [page.section("Percentiles"), page.table(*summary.percentile_rows(result))]
     if result.contact is not None:
-        scatter = contact_scatter(
-            scenario.docking.model_dump(), {name: result.records[name] for name in CONTACT}
-        )
+        scatter = contact_scatter(scenario.docking.model_dump(), {name: result.records[name] for name in CONTACT})
         parts += [
             page.section("Contact", "Green is within the docking limits."),
             page.picture(scatter, "Contact"),
@@ -42,21 +40,15 @@ def write_campaign_report(path: Path, scenario: Scenario, result: CampaignResult
         page.picture(fuel_chart(result), "Fuel"),
     ]
     if any(result.drivers.values()):
-        method = (
-            "From the runs that ended as intended without a random fault. An effect of either sign counts."
-        )
+        method = "From the runs that ended as intended without a random fault. An effect of either sign counts."
         parts += [
             page.section("What drives fuel and miss", method),
             page.picture(drivers_chart(result), "Drivers"),
         ]
     else:
-        parts.append(
-            page.section("What drives fuel and miss", "No dispersion stands out from chance in these runs.")
-        )
+        parts.append(page.section("What drives fuel and miss", "No dispersion stands out from chance in these runs."))
     if result.covariance is not None:
-        method = (
-            f"The linear covariance analysis against the {result.covariance['runs']:,} runs without a fault."
-        )
+        method = f"The linear covariance analysis against the {result.covariance['runs']:,} runs without a fault."
         parts += [page.section("Predicted and flown", " ".join([method, *result.covariance["warnings"]]))]
         parts += [page.table(*summary.covariance_rows(result.covariance["quantities"]))]
     parts += [
@@ -75,29 +67,21 @@ def write_sweep_report(path: Path, scenario: Scenario, cases: Sequence[SweepCase
     chart = sweep_chart([case_name(settings) for settings, _ in flown], results)
     key = "Dots are the share and the medians; lines are the confidence bounds, and the 1st to 99th percentiles."
     parts = [
-        page.verdict(
-            f"In {clean} of {len(cases)} cases every run ended as intended.", good=clean == len(cases)
-        ),
+        page.verdict(f"In {clean} of {len(cases)} cases every run ended as intended.", good=clean == len(cases)),
         page.section(f"By {' and '.join(cases[0].settings)}", f"{_seeds(results[0])} {key}"),
         page.picture(chart, "The cases side by side"),
         page.section("In figures", summary.SWEEP_KEY),
         page.table(*summary.sweep_rows(cases)),
         *(page.verdict(line, good=False) for line in summary.refusal_lines(cases)),
         page.section("Each case's own report"),
-        page.table(
-            (), ((case_name(settings), f"{case_folder(settings)}/report.html") for settings, _ in flown)
-        ),
+        page.table((), ((case_name(settings), f"{case_folder(settings)}/report.html") for settings, _ in flown)),
         *_scenario_parts(scenario),
     ]
     write_file(path, page.page(f"Sweep report: {Path(scenario.name).name}", parts))
 
 
 def _seeds(result: CampaignResult) -> str:
-    faults = (
-        f", each with a {100 * result.random_faults:g} % chance of a random fault"
-        if result.random_faults
-        else ""
-    )
+    faults = f", each with a {100 * result.random_faults:g} % chance of a random fault" if result.random_faults else ""
     return f"Seeds {result.seed} to {result.seed + result.runs - 1}{faults}."
 
 

@@ -45,8 +45,7 @@ def outcome_rows(result: CampaignResult) -> Rows:
 def fault_rows(result: CampaignResult) -> Rows:
     """Return the outcomes under each kind of random fault."""
     return ("Random fault", *result.outcomes), [
-        (kind, *(f"{count:,}" for count in counts.values()))
-        for kind, counts in result.outcomes_by_fault.items()
+        (kind, *(f"{count:,}" for count in counts.values())) for kind, counts in result.outcomes_by_fault.items()
     ]
 
 
@@ -109,9 +108,7 @@ def worst_lines(result: CampaignResult) -> list[str]:
     for run in result.worst:
         fault = f" after {run['fault']}" if run["fault"] else ""
         lines.append(f"# {run['reason']}: {run['outcome']}{fault}, {run['dv_used']:.2f} m/s")
-        lines.append(
-            run["command"] or f"# seed {run['seed']}; --set cannot remove a key, so fly it from Python"
-        )
+        lines.append(run["command"] or f"# seed {run['seed']}; --set cannot remove a key, so fly it from Python")
     return lines
 
 

@@ -48,8 +48,6 @@ def write_report(path: str | os.PathLike[str], log: FlightLog) -> None:
     parts += [page.section("Scenario"), page.listing(header["scenario"])]
     if header["overrides"]:
         parts.append(
-            page.table(
-                ("Overridden key", "Value"), ((key, str(value)) for key, value in header["overrides"].items())
-            )
+            page.table(("Overridden key", "Value"), ((key, str(value)) for key, value in header["overrides"].items()))
         )
     write_file(path, page.page(f"Flight report: {header['name']}", parts))

@@ -36,11 +36,7 @@ def headline(result: Mapping[str, Any]) -> str:
         text = f"Retreated at {when}; the drift stays {length(result['drift_clearance'])} away for 24 hours."
     else:
         text = f"Timed out at {when}, {distance} from the target."
-    return (
-        text
-        if result["outcome"] == result["expected"]
-        else f"{text} The scenario expects: {result['expected']}."
-    )
+    return text if result["outcome"] == result["expected"] else f"{text} The scenario expects: {result['expected']}."
 
 
 def computer_line(computer: Mapping[str, Any]) -> str:
@@ -60,9 +56,7 @@ def facts(result: Mapping[str, Any]) -> list[tuple[str, str]]:
     """Return the rest of the result, as labelled lines."""
     lines = [("Fuel", f"{result['dv_used']:.2f} m/s used, of {result['dv_planned']:.2f} m/s planned")]
     if orbit := result["final_orbit"]:
-        lines.append(
-            ("Orbit", f"a {length(orbit['a'])}, e {orbit['e']:.5f}, i {math.degrees(orbit['i']):.3f} deg")
-        )
+        lines.append(("Orbit", f"a {length(orbit['a'])}, e {orbit['e']:.5f}, i {math.degrees(orbit['i']):.3f} deg"))
         if "alignment_delay" in orbit:
             lines.append(("Alignment", f"{orbit['alignment_delay']:+.1f} s from the planned time"))
     lines += [
@@ -71,6 +65,5 @@ def facts(result: Mapping[str, Any]) -> list[tuple[str, str]]:
         ("Digest", result["command_digest"]),
     ]
     return lines + [
-        (f"Alarm {alarm['number']}", f"at {clock(alarm['time'])}: {alarm['text']}")
-        for alarm in result["alarms"]
+        (f"Alarm {alarm['number']}", f"at {clock(alarm['time'])}: {alarm['text']}") for alarm in result["alarms"]
     ]

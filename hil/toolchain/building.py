@@ -23,9 +23,7 @@ ARCHITECTURES = (
 )
 _VERSION, _SUBVERSION = 6, 3  # of the .mpy files that the installed mpy-cross writes
 _NO_LINE_NUMBERS = "-O3"  # they take over a KiB, and would count the lines of the joined text
-_ROOM = (
-    45 * 1024
-)  # bytes of flight.mpy and table: on a Pico, loading and running them takes about 17 KiB more
+_ROOM = 45 * 1024  # bytes of flight.mpy and table: on a Pico, loading and running them takes about 17 KiB more
 
 
 @dataclass(frozen=True)
@@ -125,8 +123,6 @@ def _compiled(text: str, name: str, form: CodeForm, *options: str) -> bytes:
         except OSError as error:
             raise SoftdockError(f"Cannot run mpy-cross for {form}: {error.strerror}.") from None
         if ran.returncode:
-            said = " ".join((ran.stdout + ran.stderr).split()).removeprefix(
-                "Traceback (most recent call last): "
-            )
+            said = " ".join((ran.stdout + ran.stderr).split()).removeprefix("Traceback (most recent call last): ")
             raise SoftdockError(f"mpy-cross cannot compile {name} as {form}: {said}.")
         return module.with_suffix(".mpy").read_bytes()

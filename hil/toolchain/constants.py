@@ -28,10 +28,7 @@ def folded_program(program: str, source: Path) -> str:
 
 
 def _texts(source: Path) -> dict[Path, str]:
-    return {
-        Path("flight") / path.relative_to(source): path.read_text("utf-8")
-        for path in sorted(source.rglob("*.py"))
-    }
+    return {Path("flight") / path.relative_to(source): path.read_text("utf-8") for path in sorted(source.rglob("*.py"))}
 
 
 def _all_constants(texts: dict[Path, str]) -> Constants:
@@ -63,18 +60,12 @@ def _folded(text: str, module: str, constants: Constants) -> str:
     for statement in ast.parse(text).body:
         if module and (definition := _definition(statement)):
             name = definition[0]
-            edits.append(
-                (statement, f"{name} = {values[name]}" if module in _PUBLIC and name[0] != "_" else "")
-            )
+            edits.append((statement, f"{name} = {values[name]}" if module in _PUBLIC and name[0] != "_" else ""))
         elif isinstance(statement, ast.ImportFrom) and statement.module in constants:
             theirs = constants[statement.module]
-            values |= {
-                each.asname or each.name: theirs[each.name] for each in statement.names if each.name in theirs
-            }
+            values |= {each.asname or each.name: theirs[each.name] for each in statement.names if each.name in theirs}
             kept = [
-                each
-                for each in statement.names
-                if each.name not in theirs and not (module and each.name == "const")
+                each for each in statement.names if each.name not in theirs and not (module and each.name == "const")
             ]
             edits.append((statement, ast.unparse(ast.ImportFrom(statement.module, kept, 0)) if kept else ""))
         else:
@@ -86,9 +77,7 @@ def _folded(text: str, module: str, constants: Constants) -> str:
                         edits.append((node, f"({constants[f'flight.{owner}'][name]})"))
 
     lines = text.encode().split(b"\n")  # the tree's columns count bytes
-    for node, replacement in sorted(
-        edits, key=lambda edit: (edit[0].lineno, edit[0].col_offset), reverse=True
-    ):
+    for node, replacement in sorted(edits, key=lambda edit: (edit[0].lineno, edit[0].col_offset), reverse=True):
         first, last = node.lineno - 1, (node.end_lineno or node.lineno) - 1
         line = lines[first][: node.col_offset] + replacement.encode() + lines[last][node.end_col_offset :]
         lines[first : last + 1] = [line] + [b""] * (last - first)

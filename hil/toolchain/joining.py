@@ -26,20 +26,13 @@ def linked_module(modules: Mapping[Path, str], program: str, *, fast: bool) -> s
         tree = _Unqualify(tree).visit(tree)
         statements += [node for node in tree.body[bool(ast.get_docstring(tree)) :] if _runs(node)]
     names = [
-        name
-        for node in statements
-        if not isinstance(node, ast.Import | ast.ImportFrom)
-        for name in _defines(node)
+        name for node in statements if not isinstance(node, ast.Import | ast.ImportFrom) for name in _defines(node)
     ]
     if twice := sorted({name for name in names if names.count(name) > 1}):
-        raise SoftdockError(
-            f"Two modules of the flight code define {twice[0]}; rename one, since they are joined."
-        )
+        raise SoftdockError(f"Two modules of the flight code define {twice[0]}; rename one, since they are joined.")
     if fast:
         twins = _twins(modules)
-        statements = [
-            twins.get(node.name, node) if isinstance(node, ast.FunctionDef) else node for node in statements
-        ]
+        statements = [twins.get(node.name, node) if isinstance(node, ast.FunctionDef) else node for node in statements]
     roots = {each.name for node in wanted for each in node.names}
     kept = _reachable([_without_annotations(node) for node in statements], roots)
     return "\n".join([_PRELUDE, *dict.fromkeys(map(ast.unparse, kept)), ""])
@@ -87,9 +80,7 @@ def relinked(program: str) -> str:
     for node in _flight_imports(program):
         whole_modules = node.module == "flight"  # only their constants can be used, and those are folded
         line = lines[node.lineno - 1]
-        lines[node.lineno - 1] = (
-            "" if whole_modules else line.replace(f"from {node.module} ", "from flight ", 1)
-        )
+        lines[node.lineno - 1] = "" if whole_modules else line.replace(f"from {node.module} ", "from flight ", 1)
     return "\n".join(lines)
 
 
@@ -118,17 +109,11 @@ def _runs(node: ast.stmt) -> bool:
 
 
 def _flight_imports(text: str) -> list[ast.ImportFrom]:
-    return [
-        node
-        for node in ast.walk(ast.parse(text))
-        if isinstance(node, ast.ImportFrom) and _imports_flight(node)
-    ]
+    return [node for node in ast.walk(ast.parse(text)) if isinstance(node, ast.ImportFrom) and _imports_flight(node)]
 
 
 def _twins(modules: Mapping[Path, str]) -> dict[str, ast.stmt]:
-    return {
-        node.name: node for node in ast.parse(modules[FAST_MODULE]).body if isinstance(node, ast.FunctionDef)
-    }
+    return {node.name: node for node in ast.parse(modules[FAST_MODULE]).body if isinstance(node, ast.FunctionDef)}
 
 
 def _defines(node: ast.stmt) -> list[str]:
@@ -157,8 +142,6 @@ def _reachable(statements: list[ast.stmt], roots: set[str]) -> list[ast.stmt]:
     kept: list[int] = []
     while len(kept) > count:
         count = len(kept)
-        kept = [
-            at for at, node in enumerate(statements) if not _defines(node) or needed & set(_defines(node))
-        ]
+        kept = [at for at, node in enumerate(statements) if not _defines(node) or needed & set(_defines(node))]
         needed.update(*(uses[at] for at in kept))
     return [statements[at] for at in kept]

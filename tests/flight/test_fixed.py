@@ -61,9 +61,7 @@ def test_times_rounds_to_nearest(value, fraction):
 @given(within(3 * LIMIT), st.integers(31 - GAIN_LIMIT, GAIN_LIMIT).map(Small))
 def test_scale_is_within_one_count_or_saturates(value, word):
     mantissa, exponent = int(word) >> 5, (int(word) & 31) - GAIN_BIAS
-    if (
-        exponent >= 0 and abs(mantissa) < ONE // 2
-    ):  # the table builder never writes these; they must only be safe
+    if exponent >= 0 and abs(mantissa) < ONE // 2:  # the table builder never writes these; they must only be safe
         assert abs(fixed.scale(value, word)) <= LIMIT
         return
     exact = Fraction(int(value) * mantissa, ONE) * Fraction(2) ** exponent
@@ -96,15 +94,11 @@ def test_square_root_is_exact(value):
 
 
 def test_square_root_on_both_sides_of_every_square():
-    assert all(
-        fixed.square_root(root * root - side) == root - side for root in range(1, ONE) for side in (0, 1)
-    )
+    assert all(fixed.square_root(root * root - side) == root - side for root in range(1, ONE) for side in (0, 1))
 
 
 def test_sine_at_every_angle():
-    assert (
-        max(abs(fixed.sine(angle) / ONE - math.sin(math.tau * angle / TURN)) for angle in range(TURN)) < 8e-5
-    )
+    assert max(abs(fixed.sine(angle) / ONE - math.sin(math.tau * angle / TURN)) for angle in range(TURN)) < 8e-5
 
 
 @many
@@ -117,9 +111,7 @@ def test_cosine_of_any_quantity(angle):
 @given(vectors)
 def test_direction_and_length(vector):
     direction, length = [0, 0, 0], math.hypot(*vector)
-    assert int(fixed.direction_into(direction, vector)) == pytest.approx(
-        min(length, LIMIT), rel=1 / 3000, abs=1
-    )
+    assert int(fixed.direction_into(direction, vector)) == pytest.approx(min(length, LIMIT), rel=1 / 3000, abs=1)
     assert max(map(abs, direction)) <= ONE
     unit = [int(part) / (length or 1) for part in vector]
     assert [int(part) / ONE for part in direction] == pytest.approx(unit, abs=1 / 3000)

@@ -108,14 +108,8 @@ def wild_table(chance):
         if place in times:
             words[place] = chance.randrange(3000)
             words[place + layout.EVENT_KIND] = words[place + layout.EVENT_SOURCE] = chance.randrange(3)
-        elif (
-            place > layout.RATE
-            and place not in (layout.DOCKING_BAND, layout.ENTRY_STOP)
-            and chance.random() < share
-        ):
-            words[place] = chance.choice(
-                [least, most, 1, chance.randint(least, most) >> chance.randrange(12)]
-            )
+        elif place > layout.RATE and place not in (layout.DOCKING_BAND, layout.ENTRY_STOP) and chance.random() < share:
+            words[place] = chance.choice([least, most, 1, chance.randint(least, most) >> chance.randrange(12)])
     words[layout.RATE] = chance.choice([1, 5, 20])
     words[layout.BRAKING_LAW] = chance.randrange(3)
     for place in (layout.CYCLE_STEPS, layout.MIN_PULSE):

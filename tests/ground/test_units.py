@@ -20,9 +20,7 @@ def test_the_everyday_table_agrees_with_pint():
 
 
 def test_everyday_units_do_not_load_pint():
-    code = (
-        "import sys, ground.units as u; u.parse_quantity('20 ft/s', 'm/s'); sys.exit('pint' in sys.modules)"
-    )
+    code = "import sys, ground.units as u; u.parse_quantity('20 ft/s', 'm/s'); sys.exit('pint' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
 
 

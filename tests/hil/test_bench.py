@@ -77,9 +77,7 @@ def test_a_flight_with_link_faults_and_a_reset_replays_bit_for_bit(tmp_path):
         {"kind": "link-loss", "at": "10 s", "duration": "5 s"},
         {"kind": "computer-reset", "at": "30 s"},
     ]
-    mission = mission_from(
-        (0, -6, 0), overrides={"fault": faults, "order": [{"kind": "resume", "at": "60 s"}]}
-    )
+    mission = mission_from((0, -6, 0), overrides={"fault": faults, "order": [{"kind": "resume", "at": "60 s"}]})
     result = fly(mission, on="cpython", out=tmp_path)
     assert result.outcome == "docked"
     assert result.computer.bad_frames > 0.1 * result.steps

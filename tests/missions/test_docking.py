@@ -90,9 +90,7 @@ def test_a_midcourse_correction_removes_nine_tenths_of_the_miss():
 
     def misses(midcourse):
         mission = example_mission(overrides={"guidance.midcourse": midcourse})
-        return np.array(
-            [math.dist(run.arrival_state[:3], (0, -500, 0)) for run in fly_batch(mission, range(20))]
-        )
+        return np.array([math.dist(run.arrival_state[:3], (0, -500, 0)) for run in fly_batch(mission, range(20))])
 
     assert misses(True).mean() < 0.1 * misses(False).mean()
 
@@ -110,10 +108,7 @@ def test_the_mars_example_reaches_its_alignment_and_final_orbit_on_micropython()
     assert (result.outcome, result.as_intended, result.alarms) == ("holding", True, ())
     assert result.steps < 0.002 * result.duration * 5  # seven days, nearly all asleep
     assert result.final_orbit["a"] == pytest.approx(20428e3, abs=10e3)  # synchronous
-    assert (
-        abs(result.final_orbit["alignment_delay"] - details["alignment_error"])
-        < details["alignment_tolerance"]
-    )
+    assert abs(result.final_orbit["alignment_delay"] - details["alignment_error"]) < details["alignment_tolerance"]
     assert math.hypot(*result.final_state[:3]) < 500
 
 

@@ -19,9 +19,7 @@ def flown(mission, runs=2, **fault):
 @pytest.mark.parametrize("phase", PHASES)
 @pytest.mark.parametrize("kind", FAULTS)
 def test_no_fault_in_any_phase_ends_in_a_collision(kind, phase):
-    assert cell(demo_mission(), kind, phase, seeds=2) == {
-        "holding" if kind == "computer-reset" else "docked": 2
-    }
+    assert cell(demo_mission(), kind, phase, seeds=2) == {"holding" if kind == "computer-reset" else "docked": 2}
 
 
 @pytest.mark.parametrize(
@@ -33,15 +31,13 @@ def test_a_failed_thruster_is_replaced_by_string_b(kind, alarm, lag):
     faults = [[Fault(kind=kind, thruster=THRUSTERS[seed % 6], at_range=50.0)] for seed in range(48)]
     runs = fly_batch(mission, range(48), faults=faults)
     assert {run.outcome for run in runs} == {"docked"}
-    assert (
-        sum(alarm in run.alarms for run in runs) >= 32
-    )  # a dead thruster that is never needed goes unnoticed
+    assert sum(alarm in run.alarms for run in runs) >= 32  # a dead thruster that is never needed goes unnoticed
 
 
 def test_a_dead_main_engine_leaves_its_burns_to_the_thrusters():
-    assert {
-        (run.outcome, run.alarms) for run in flown(demo_mission(), kind="thruster-off", thruster="main")
-    } == {("docked", (alarms.MAIN_DEAD,))}
+    assert {(run.outcome, run.alarms) for run in flown(demo_mission(), kind="thruster-off", thruster="main")} == {
+        ("docked", (alarms.MAIN_DEAD,))
+    }
 
 
 def test_a_second_failed_thruster_ends_the_approach():
@@ -88,9 +84,7 @@ def test_the_monitor_holds_an_approach_that_breaks_its_limits(position, velocity
     ids=["low", "eccentric", "geostationary"],
 )
 def test_a_retreat_stays_outside_the_keep_out_sphere_for_a_day(target, when):
-    mission = mission_from(
-        (-1000, -20000, 300), target=target, overrides={"order": [{"kind": "abort", **when}]}
-    )
+    mission = mission_from((-1000, -20000, 300), target=target, overrides={"order": [{"kind": "abort", **when}]})
     for run in flown(mission):
         assert (run.outcome, run.alarms) == ("retreated", (alarms.ABORT_ORDERED,))
         assert run.drift_clearance > 200

@@ -131,9 +131,7 @@ def final_orbit_spread(
         bounded(sigma, "Each sigma", 0)
     size, along, across = (math.hypot(*terms) for terms in _terms(radius, first_dv, second_dv, sigmas, body))
     if not (along or across):
-        raise InputError(
-            "These sigmas leave no error at all, so there is no distribution; give one above zero."
-        )
+        raise InputError("These sigmas leave no error at all, so there is no distribution; give one above zero.")
     return size * radius, EccentricityDistribution(max(along, across), min(along, across))
 
 
@@ -147,9 +145,7 @@ def _terms(
     first_size, second_size = (finite(error, "A burn's size error") / speed for error in errors.burn_sizes)
     first_aim, second_aim = (finite(error, "A pointing error") for error in errors.pointing)
     for share in (first, second, first_size, second_size):
-        warn_above(
-            share, FIRST_ORDER_LIMIT, "A burn over the orbital speed", "the orbits must be near a circle"
-        )
+        warn_above(share, FIRST_ORDER_LIMIT, "A burn over the orbital speed", "the orbits must be near a circle")
     for aim in (first_aim, second_aim):
         warn_above(aim, 0.1, "A pointing error in radians", "the result is first-order")
     return (

@@ -22,9 +22,7 @@ class OrbitErrors:
 
 
 @elementwise
-def error_growth(
-    radius: ArrayLike, errors: OrbitErrors, angle: ArrayLike, *, body: Body = EARTH
-) -> OrbitErrors:
+def error_growth(radius: ArrayLike, errors: OrbitErrors, angle: ArrayLike, *, body: Body = EARTH) -> OrbitErrors:
     """Return what `errors` become once a circular orbit of `radius` (m) has turned through `angle` (rad).
 
     First-order: it warns when an error exceeds 1 % of the radius or the speed, or 0.01 rad.

@@ -113,9 +113,7 @@ def correction_residuals(
         for start in (deviations, np.concatenate([offsets, burn], axis=-1))
     )
     corrected[..., 3:] += arrival
-    before, after = (
-        np.linalg.norm(each.reshape(*each.shape[:-1], 2, 3), axis=-1) for each in (ignored, corrected)
-    )
+    before, after = (np.linalg.norm(each.reshape(*each.shape[:-1], 2, 3), axis=-1) for each in (ignored, corrected))
     shares = after / np.maximum(before, 1e-30)
     return CorrectionResiduals(after[..., 0], shares[..., 0], shares[..., 1])
 

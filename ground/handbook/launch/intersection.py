@@ -57,9 +57,7 @@ def orbit_intersections(
     the transfer's.
     """
     first = orbit_from_apsides(*transfer, "transfer", body)
-    second = replace(
-        orbit_from_apsides(*target, "target", body), argp=float(finite(apse_offset, "The offset"))
-    )
+    second = replace(orbit_from_apsides(*target, "target", body), argp=float(finite(apse_offset, "The offset")))
     ellipse(second, body, "the target")
     latus, other_latus = first.a * (1 - first.e**2), second.a * (1 - second.e**2)
     # Equal radii (8) is: swing · cos(anomaly - middle) = gap.
@@ -83,9 +81,7 @@ def orbit_intersections(
     return [_injection(first, second, anomaly, body) for anomaly in anomalies]
 
 
-def tangent_transfer(
-    parking_radius: ArrayLike, radius: ArrayLike, path_angle: ArrayLike, mu: float
-) -> TangentTransfer:
+def tangent_transfer(parking_radius: ArrayLike, radius: ArrayLike, path_angle: ArrayLike, mu: float) -> TangentTransfer:
     """Return the transfer from `parking_radius` that passes `radius` (m) at `path_angle` (rad) (14).
 
     Both belong to a target orbit wholly above the parking orbit, which makes the transfer an ellipse.
@@ -119,9 +115,7 @@ def orbit_from_apsides(periapsis: float, apoapsis: float, name: str, body: Body)
 def path_angle(states: Array) -> Array:
     """Return the angle (rad) of each state's velocity above the horizon."""
     position, velocity = states[..., :3], states[..., 3:]
-    angle: Array = np.arctan2(
-        np.vecdot(position, velocity), np.linalg.norm(np.cross(position, velocity), axis=-1)
-    )
+    angle: Array = np.arctan2(np.vecdot(position, velocity), np.linalg.norm(np.cross(position, velocity), axis=-1))
     return angle
 
 

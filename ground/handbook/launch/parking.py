@@ -71,9 +71,7 @@ def parking_launch(
     bounded([ascent_time, ascent_arc, earliest], "The ascent's time and arc and the earliest launch", 0)
     check_duration(earliest + ascent_time, "The earliest burnout")
     if abs(math.sin(target.i)) < 1e-6:
-        raise InputError(
-            "An equatorial target has no node to time a launch by; incline it by at least 0.001 deg."
-        )
+        raise InputError("An equatorial target has no node to time a launch by; incline it by at least 0.001 deg.")
     periods = (target.a / parking_radius) ** 1.5
     bounded(periods, "The target's period over the parking orbit's", 1, MOST_REVOLUTIONS)
     start = state_from_elements(target, body.mu)
@@ -177,9 +175,7 @@ def _meeting_time(rendezvous: Rendezvous, radius: float, near: float) -> float:
         return wrapped(np.arctan2(ahead[..., 1, 0], ahead[..., 0, 0]) - transfer.anomaly), departures
 
     mu = rendezvous.body.mu
-    parking, slower = (
-        math.tau * math.sqrt(a**3 / mu) for a in (radius, elements_from_state(rendezvous.target, mu).a)
-    )
+    parking, slower = (math.tau * math.sqrt(a**3 / mu) for a in (radius, elements_from_state(rendezvous.target, mu).a))
     horizon = min(2 * slower + 2 * parking / max(1 - parking / slower, 1e-9), MOST_REVOLUTIONS * parking)
     times = np.arange(0, horizon, parking / _SAMPLES_PER_REVOLUTION)
     errors = phase_error(times)[0]
@@ -214,9 +210,7 @@ def _transfer_plan(rendezvous: Rendezvous, radius: float, meeting: float) -> Pla
     # The trim works best where the chaser is at right angles to the meeting point.
     legs = np.linspace(0, meeting - departure, 200)
     path = coast(rendezvous, _kicked(state, dv), legs)
-    leverage = np.linalg.norm(np.cross(path[:, :3], target[:3]), axis=-1) / np.linalg.norm(
-        path[:, :3], axis=-1
-    )
+    leverage = np.linalg.norm(np.cross(path[:, :3], target[:3]), axis=-1) / np.linalg.norm(path[:, :3], axis=-1)
     leg, trim, normal = float(legs[leverage.argmax()]), 0.0, local_axes(target)[2]
     for _ in range(20):
         middle, first = coast_transition(rendezvous, _kicked(state, dv), leg)

@@ -76,9 +76,7 @@ def launch_delay_cost(
             f"of reach of an ascent that meets it {math.degrees(downrange):.4g} deg downrange."
         )
     turn = np.arcsin(np.clip(off_plane / math.sin(downrange), -1, 1))
-    meeting = np.arctan2(beyond, toward_node) + np.arctan2(
-        math.sin(downrange) * np.cos(turn), math.cos(downrange)
-    )
+    meeting = np.arctan2(beyond, toward_node) + np.arctan2(math.sin(downrange) * np.cos(turn), math.cos(downrange))
     cos_ascent = np.cos(turn) * cos_i + np.sin(turn) * sin_i * np.cos(meeting)
     return _cost(turn, speed, cos_ascent)
 
@@ -127,9 +125,7 @@ def node_shift_cost(
     nominal = _turn_node_angle(latitude, inclination)
     node_angle = nominal + _site_rate(body, 0.0) * finite(delays, "The delays")
     azimuth = _azimuth_at(latitude, node_angle)
-    return _cost(
-        wrapped(azimuth - _azimuth_at(latitude, nominal)), speed, math.cos(latitude) * np.sin(azimuth)
-    )
+    return _cost(wrapped(azimuth - _azimuth_at(latitude, nominal)), speed, math.cos(latitude) * np.sin(azimuth))
 
 
 def node_shift_window(

@@ -20,9 +20,7 @@ from ground.planners.plan import Plan
 FirstBurn = Literal["cheapest", "apoapsis", "periapsis", "crossing"]
 
 
-def circularise(
-    orbit: Elements, radius: float, *, first_burn: FirstBurn = "cheapest", body: Body = EARTH
-) -> Plan:
+def circularise(orbit: Elements, radius: float, *, first_burn: FirstBurn = "cheapest", body: Body = EARTH) -> Plan:
     """Return the burns from `orbit` to the circle of `radius` (m) in its plane.
 
     From "apoapsis" or "periapsis" there are two tangential burns, and "cheapest" takes the better of those.

@@ -111,9 +111,7 @@ def bielliptic_break_even(ratio: float) -> float | None:
     farthest, nearest = 1e-15, 1 - 1e-6
     if outer <= lower or saving(farthest) <= 0:
         return None
-    nearness = (
-        1.0 if outer >= upper or saving(nearest) >= 0 else scipy.optimize.brentq(saving, farthest, nearest)
-    )
+    nearness = 1.0 if outer >= upper or saving(nearest) >= 0 else scipy.optimize.brentq(saving, farthest, nearest)
     return float(max(given, 1.0) / nearness)
 
 

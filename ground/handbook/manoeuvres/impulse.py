@@ -55,9 +55,7 @@ class Impulse:
         return self._turn_from(self.dv * self.final_speed_by_dv)
 
     def _turn_from(self, sideways_speed: Array) -> Array:
-        return sideways_speed / positive(
-            self.final_speed, "For the turn to have a derivative, the final speed"
-        )
+        return sideways_speed / positive(self.final_speed, "For the turn to have a derivative, the final speed")
 
 
 @elementwise

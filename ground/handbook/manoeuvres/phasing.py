@@ -52,9 +52,7 @@ def shift_ground_track(
 
     Arriving early gives the body less time to turn. The drift of the node under oblateness is left out.
     """
-    time_gained = finite(longitude, "The longitude") / positive(
-        body.rotation_rate, "The body's rotation rate"
-    )
+    time_gained = finite(longitude, "The longitude") / positive(body.rotation_rate, "The body's rotation rate")
     angle = float(time_gained) * mean_motion(ellipse(orbit, body).a, body)
     return change_phase(orbit, angle, revolutions=revolutions, min_altitude=min_altitude, body=body)
 

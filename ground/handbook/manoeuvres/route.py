@@ -27,9 +27,7 @@ from ground.planners.plan import Plan, Rendezvous
 _NO_BURN = 1e-13
 
 
-def circle(
-    radius: float, body: Body, *, inclination: float = 0.0, name: str = "The orbit radius"
-) -> Elements:
+def circle(radius: float, body: Body, *, inclination: float = 0.0, name: str = "The orbit radius") -> Elements:
     """Return a circular orbit with its node, and the vehicle, on the x axis."""
     return Elements(float(orbit_radius(radius, body, name)), 0.0, inclination, 0.0, 0.0, 0.0)
 
@@ -104,6 +102,4 @@ class Route:
         return checked_plan(method, rendezvous, impulses, self.time, details=details, virtual_target=virtual)
 
     def _place_on(self, orbit: Elements) -> Array:
-        return state_from_elements(
-            replace(orbit, true_anomaly=anomaly_of(orbit, self.state[:3])), self.body.mu
-        )
+        return state_from_elements(replace(orbit, true_anomaly=anomaly_of(orbit, self.state[:3])), self.body.mu)

@@ -27,15 +27,11 @@ def small_crossing_dv(radius: ArrayLike, a_error: ArrayLike, e: ArrayLike, *, bo
     """Return the cost (m/s) of `small_correction_dv`'s task done in one burn, where the orbits cross."""
     speed, size, shape = _small_errors(radius, a_error, e, body)
     if (np.abs(size) > shape).any():
-        raise NoSolutionError(
-            "One burn cannot do it: the orbits cross only if |a_error| / radius is at most e."
-        )
+        raise NoSolutionError("One burn cannot do it: the orbits cross only if |a_error| / radius is at most e.")
     return speed * np.sqrt(shape**2 - 0.75 * size**2)
 
 
-def _small_errors(
-    radius: ArrayLike, a_error: ArrayLike, e: ArrayLike, body: Body
-) -> tuple[Array, Array, Array]:
+def _small_errors(radius: ArrayLike, a_error: ArrayLike, e: ArrayLike, body: Body) -> tuple[Array, Array, Array]:
     speed, shape = circular_speed(radius, body), bounded(e, "The eccentricity", 0, 1, ends="[)")
     size = finite(a_error, "The error in semi-major axis") / finite(radius, "The orbit radius")
     for value, name in ((shape, "The eccentricity"), (size, "The relative error in semi-major axis")):

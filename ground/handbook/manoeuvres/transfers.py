@@ -149,9 +149,7 @@ class _Orbits:
 
     def __init__(self, initial: Elements, final: Elements, body: Body, min_altitude: float | None) -> None:
         self.mu = body.mu
-        self.floor = (
-            0.0 if min_altitude is None else body.radius + float(finite(min_altitude, "min_altitude"))
-        )
+        self.floor = 0.0 if min_altitude is None else body.radius + float(finite(min_altitude, "min_altitude"))
         self.first = _Conic(ellipse(initial, body, "the initial orbit"), body.mu)
         self.second = _Conic(ellipse(final, body, "the final orbit"), body.mu)
         self.node = cross(self.first.normal, self.second.normal)
@@ -188,9 +186,7 @@ class _Orbits:
         ]
         if inclined:
             angle = math.atan2(math.hypot(*self.node), self.first.normal @ self.second.normal)
-            grids += [
-                (partial(self.by_tilt, side), angle * np.linspace(-1.05, 1.05, _GRID)) for side in (1, -1)
-            ]
+            grids += [(partial(self.by_tilt, side), angle * np.linspace(-1.05, 1.05, _GRID)) for side in (1, -1)]
         seeds = []
         for geometry, seconds in grids:
             first, second = np.meshgrid(departures, seconds, indexing="ij")
@@ -225,9 +221,7 @@ class _Orbits:
             raise NoSolutionError("min_altitude blocks every ellipse between the two points.")
         return arcs.departure_velocity(point[2])
 
-    def cheapest_lambert(
-        self, start: Array, end: Array, normal: Array, time: float, free_plane: bool
-    ) -> Array:
+    def cheapest_lambert(self, start: Array, end: Array, normal: Array, time: float, free_plane: bool) -> Array:
         """Return the departure velocity of the cheapest arc that takes `time`."""
         up = unit(start[:3])
         tilts = np.linspace(-math.pi, math.pi, 36_001) if free_plane else np.zeros(1)

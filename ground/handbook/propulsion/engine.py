@@ -101,9 +101,7 @@ def size_chamber(
 
 
 @elementwise
-def propellant_flows(
-    thrust: ArrayLike, specific_impulse: ArrayLike, mixture_ratio: ArrayLike
-) -> tuple[Array, Array]:
+def propellant_flows(thrust: ArrayLike, specific_impulse: ArrayLike, mixture_ratio: ArrayLike) -> tuple[Array, Array]:
     """Return the fuel and oxidiser flows (kg/s) for `thrust` (N); `mixture_ratio` is oxidiser over fuel."""
     mixture = bounded(mixture_ratio, "The mixture ratio", 0)
     fuel = positive(thrust, "The thrust") / exhaust_speed(specific_impulse) / (1 + mixture)
@@ -111,9 +109,7 @@ def propellant_flows(
 
 
 @elementwise
-def pump_power(
-    pressure_rise: ArrayLike, flow: ArrayLike, density: ArrayLike, *, efficiency: ArrayLike = 1.0
-) -> Array:
+def pump_power(pressure_rise: ArrayLike, flow: ArrayLike, density: ArrayLike, *, efficiency: ArrayLike = 1.0) -> Array:
     """Return the shaft power (W) to lift `flow` (kg/s) at `density` (kg/m³) by `pressure_rise` (Pa)."""
     volume_flow = bounded(flow, "The flow", 0) / positive(density, "The density")
     useful = positive(pressure_rise, "The pressure rise") * volume_flow

@@ -52,9 +52,7 @@ def micro_thrust_changes(
     and call again. The result is first-order, and warns when the orbit changes by over 1 %.
     """
     if direction not in get_args(ThrustDirection):
-        raise InputError(
-            f"The direction is one of {', '.join(get_args(ThrustDirection))}; found {direction!r}."
-        )
+        raise InputError(f"The direction is one of {', '.join(get_args(ThrustDirection))}; found {direction!r}.")
     a, e, level = ellipse(orbit, body).a, orbit.e, float(finite(acceleration, "The acceleration"))
     span = float(bounded_angle(arc, "The arc", 0, 360))
     rate, root = math.sqrt(body.mu / a**3), math.sqrt(1 - e**2)
@@ -67,9 +65,7 @@ def micro_thrust_changes(
     steps = weights * (end - start) / 2 * radius / (a * rate)
     time_left = (end - anomaly - e * (math.sin(end) - np.sin(anomaly))) / rate
     position = a * np.stack([np.cos(anomaly) - e, root * np.sin(anomaly), zero], axis=-1)
-    velocity = (
-        np.stack([-np.sin(anomaly), root * np.cos(anomaly), zero], axis=-1) * (a**2 * rate / radius)[:, None]
-    )
+    velocity = np.stack([-np.sin(anomaly), root * np.cos(anomaly), zero], axis=-1) * (a**2 * rate / radius)[:, None]
     momentum = np.array([0, 0, a**2 * rate * root])
     thrust = level * _unit_thrust(direction, position, velocity)
 
@@ -81,9 +77,7 @@ def micro_thrust_changes(
     drift = -2 * np.vecdot(position, thrust) / (rate * a**2) - 1.5 * rate / a * a_rate * time_left
     phase = float(steps @ drift + e / (1 + root) * e_change[1])
     change = [a_change / a, e_change[0] / (1 - e), e_change[1], *tilt]
-    warn_above(
-        change, FIRST_ORDER_LIMIT, "The relative change of the orbit", "shorten the arc or thrust less"
-    )
+    warn_above(change, FIRST_ORDER_LIMIT, "The relative change of the orbit", "shorten the arc or thrust less")
 
     axes = perifocal_axes(orbit)
     inclination, node = plane_angles(np.array([*tilt, 1]) @ axes / math.hypot(*tilt, 1), orbit.raan)

@@ -66,9 +66,7 @@ def radial_swing(radius: ArrayLike, acceleration: ArrayLike, *, body: Body = EAR
 
 
 @elementwise
-def spiral(
-    radius: ArrayLike, final_radius: ArrayLike, acceleration: ArrayLike, *, body: Body = EARTH
-) -> Spiral:
+def spiral(radius: ArrayLike, final_radius: ArrayLike, acceleration: ArrayLike, *, body: Body = EARTH) -> Spiral:
     """Return the spiral between two circles (m) under an `acceleration` of this size (m/s²).
 
     The orbit stays nearly circular, so circumferential and tangential thrust give the same answer. That needs

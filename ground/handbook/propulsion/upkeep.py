@@ -41,13 +41,9 @@ class Atmosphere:
         height = float(finite(altitude, "The altitude"))
         if not altitudes.size or not altitudes[0] <= height < altitudes[-1]:
             band = f" outside {altitudes[0] / 1e3:g} to {altitudes[-1] / 1e3:g} km" if altitudes.size else ""
-            raise InputError(
-                f"There is no typical air for {body.name}{band}; give a density and a scale height."
-            )
+            raise InputError(f"There is no typical air for {body.name}{band}; give a density and a scale height.")
         layer = np.searchsorted(altitudes, height, side="right") - 1
-        return cls(
-            air_density(body, height), height, float(-np.diff(altitudes)[layer] / np.diff(logarithms)[layer])
-        )
+        return cls(air_density(body, height), height, float(-np.diff(altitudes)[layer] / np.diff(logarithms)[layer]))
 
 
 @dataclass(frozen=True)
@@ -130,9 +126,7 @@ def cancel_drag(
     weights, drag, leverage = _drag(orbit, drag_area, atmosphere, body)
     period, mean = math.tau / mean_motion(orbit.a, body), float(weights @ drag)
     flow, weight = mean / float(exhaust_speed(specific_impulse)), float(positive(mass, "The mass"))
-    warn_above(
-        flow * period / weight, 0.1, "The share of the mass burnt in one orbit", "the mass is held fixed"
-    )
+    warn_above(flow * period / weight, 0.1, "The share of the mass burnt in one orbit", "the mass is held fixed")
     mean_leverage = float(weights @ leverage)
     steady = float(weights @ (drag * leverage)) / mean_leverage if mean_leverage else 0.0
     return DragUpkeep(period, mean, float(drag.max()), mean * period / weight, flow, flow * period, steady)
@@ -164,9 +158,7 @@ def reboost_cycle(
         weights, drag, leverage = _drag(replace(top, a=a), drag_area, atmosphere, body)
         loss = float(weights @ (drag * leverage))
         if loss < 1e-100:
-            raise InputError(
-                f"At {(a - body.radius) / 1e3:.6g} km this air takes no energy, so nothing sinks."
-            )
+            raise InputError(f"At {(a - body.radius) / 1e3:.6g} km this air takes no energy, so nothing sinks.")
         return weight * body.mu / (2 * a**2) / loss
 
     decay_time = float(scipy.integrate.quad(time_per_metre, bottom, radius)[0])
@@ -189,9 +181,7 @@ def _revolution(orbit: Elements) -> tuple[Array, Array]:
     return anomaly, dwell / dwell.sum()
 
 
-def _drag(
-    orbit: Elements, drag_area: float, atmosphere: Atmosphere, body: Body
-) -> tuple[Array, Array, Array]:
+def _drag(orbit: Elements, drag_area: float, atmosphere: Atmosphere, body: Body) -> tuple[Array, Array, Array]:
     """Return, round the orbit: the shares of time, the drag, and the power that each newton of it takes."""
     anomaly, weights = _revolution(orbit)
     radius, scale = _radius(orbit, anomaly), math.sqrt(body.mu / (orbit.a * (1 - orbit.e**2)))

@@ -49,24 +49,18 @@ def limiting_closure(radius: float, lead: ArrayLike, *, body: Body = EARTH) -> C
     angle = math.acos(0.75)  # where the drift of the circle cancels its turning
     deficit = ahead * rate / (4 * math.sin(angle) - 3 * angle)
     ones = np.ones_like(ahead)
-    return Closure(
-        deficit, 0 * ones, angle / rate * ones, angle / rate * deficit / ahead, deficit / (2 * rate)
-    )
+    return Closure(deficit, 0 * ones, angle / rate * ones, angle / rate * deficit / ahead, deficit / (2 * rate))
 
 
 @elementwise
-def lofted_closure(
-    radius: float, lead: ArrayLike, speed_deficit: ArrayLike, *, body: Body = EARTH
-) -> Closure:
+def lofted_closure(radius: float, lead: ArrayLike, speed_deficit: ArrayLike, *, body: Body = EARTH) -> Closure:
     """Return the loft with which a chaser `lead` (m) ahead and `speed_deficit` (m/s) slow hits the target.
 
     This solves the hit equation (95-100). With no deficit it takes half a revolution (90).
     """
     require_values(lead=lead, speed_deficit=speed_deficit)
     rate = orbit_rate(radius, body)
-    ahead, deficit = np.broadcast_arrays(
-        _checked_lead(lead, radius), bounded(speed_deficit, "The deficit", 0)
-    )
+    ahead, deficit = np.broadcast_arrays(_checked_lead(lead, radius), bounded(speed_deficit, "The deficit", 0))
     share = deficit / (rate * radius)
     warn_above(share, FIRST_ORDER_LIMIT, "The deficit over circular speed", "the hit equation is first order")
     # In units of the lead: 4 γ - 6 w atan(γ/2w) = 1. The left side is convex, so Newton descends from γ = 1.
@@ -104,9 +98,7 @@ def two_impulse_closure(
     finite([lead, transfer_angle, inclination], "The lead, transfer angle and inclination")
     speed, phase, duration = rate * radius, lead / radius, transfer_angle / rate
     if not (0 < transfer_angle < math.tau and 0 < transfer_angle - phase < math.tau):
-        raise InputError(
-            "Both vehicles must travel between 0 and 360 deg; change the transfer angle or the lead."
-        )
+        raise InputError("Both vehicles must travel between 0 and 360 deg; change the transfer angle or the lead.")
     target = state_from_elements(Elements(radius, 0.0, 0.0, 0.0, 0.0, 0.0), body.mu)
     arrival = kepler(target, duration, body.mu)
 
@@ -127,9 +119,7 @@ def two_impulse_closure(
     separate = float(np.abs([first, local_axes(arrival) @ second]).sum())
     rendezvous = Rendezvous(body, target, chaser, dynamics=dynamics, min_altitude=0.0)
     impulses = [(0.0, first), (duration, second)]
-    return checked_plan(
-        "two-impulse", rendezvous, impulses, duration, details={"separate_nozzles_dv": separate}
-    )
+    return checked_plan("two-impulse", rendezvous, impulses, duration, details={"separate_nozzles_dv": separate})
 
 
 def _checked_lead(lead: ArrayLike, radius: float) -> Array:

@@ -34,9 +34,7 @@ class RelativeMotion:
     straight: Array
 
 
-def relative_motion(
-    target: Elements, relative: ArrayLike, times: ArrayLike, *, body: Body = EARTH
-) -> RelativeMotion:
+def relative_motion(target: Elements, relative: ArrayLike, times: ArrayLike, *, body: Body = EARTH) -> RelativeMotion:
     """Return the coast of a chaser from the local state `relative`, near a `target` of any eccentricity."""
     start, clock = finite(relative, "The relative state", 6), finite(times, "The times")
     if start.ndim != 1 or clock.size == 0:

@@ -11,9 +11,7 @@ from ground.orbitfiles.ccsds.keywords import HEADER, check_message, number, tidy
 from ground.orbitfiles.epochs import standard_date
 
 VERSION_LINE = re.compile(r"^[ \t]*CCSDS_([A-Z]{3})_VERS[ \t]*=(.*)", re.IGNORECASE | re.MULTILINE)
-_STANDARD_RECORD = re.compile(
-    r"\d{4}-[-\d]{3,5}T\d\d:\d\d:[\d.]+(?: +-?\d+\.\d+(?:[eE][-+]?\d\d?)?){6}", re.ASCII
-)
+_STANDARD_RECORD = re.compile(r"\d{4}-[-\d]{3,5}T\d\d:\d\d:[\d.]+(?: +-?\d+\.\d+(?:[eE][-+]?\d\d?)?){6}", re.ASCII)
 Line = tuple[int, str]
 
 
@@ -77,9 +75,7 @@ def _tidy_record(line: str) -> str:
     date, *values = re.sub(r"^(\S+)\s(?=\d\d?:)", r"\1T", line).split()
     date, values = standard_date(date), [number(value) for value in values]
     if len(values) not in (6, 9):
-        raise InputError(
-            f"found {len(values)} numbers after the date; a record has 6, or 9 with accelerations."
-        )
+        raise InputError(f"found {len(values)} numbers after the date; a record has 6, or 9 with accelerations.")
     return " ".join([date, *values[:6]])
 
 

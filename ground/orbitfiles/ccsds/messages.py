@@ -90,9 +90,7 @@ def _from_opm(segment: Any, source: str, name: str) -> StateVector:
     ]
     manoeuvres.sort(key=lambda manoeuvre: manoeuvre.epoch)
     state = to_icrf(written, frame, epoch.nanoseconds, frame_epoch)
-    return StateVector(
-        source, "OPM", name, _center(metadata), metadata.ref_frame, epoch, state, tuple(manoeuvres)
-    )
+    return StateVector(source, "OPM", name, _center(metadata), metadata.ref_frame, epoch, state, tuple(manoeuvres))
 
 
 def _from_omm(segment: Any, source: str, name: str) -> MeanElements:

@@ -80,9 +80,7 @@ class Ellipse:
 
     def speed_at(self, angles: ArrayLike) -> Array:
         """Return the speed at `angles`, in m/s."""
-        speeds: Array = math.sqrt(self.mu / self.wave.mean) * np.hypot(
-            self.wave(angles), self.wave.slope(angles)
-        )
+        speeds: Array = math.sqrt(self.mu / self.wave.mean) * np.hypot(self.wave(angles), self.wave.slope(angles))
         return speeds
 
     def _mean_anomaly(self, angles: ArrayLike) -> Array:

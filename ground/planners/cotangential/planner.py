@@ -51,9 +51,7 @@ def plan_cotangential(
     """
     rendezvous = checked_rendezvous(rendezvous)
     if rendezvous.dynamics == "linear":
-        raise InputError(
-            'Linear dynamics belong to the optimal method; cotangential takes "two-body" or "j2".'
-        )
+        raise InputError('Linear dynamics belong to the optimal method; cotangential takes "two-body" or "j2".')
     require_elliptic(rendezvous, "cotangential")
     duration = None if duration is None else checked_duration(duration)
     pair = orbit_pair(rendezvous, duration or 0.0)
@@ -86,9 +84,7 @@ def plan_cotangential(
         "chosen": choice,
         "rendezvous": listed,
     }
-    plan = checked_plan(
-        "cotangential", rendezvous, [(launch, first), (arrival, second)], end, details=details
-    )
+    plan = checked_plan("cotangential", rendezvous, [(launch, first), (arrival, second)], end, details=details)
     if plan.total_dv > 1.1 * listed[choice]["total_dv"]:
         warnings.warn(
             f"Correcting the cotangential burns for J2, the planes or the aim raised their cost from "
@@ -146,9 +142,7 @@ def _high_enough(transfers: CotangentialTransfers, rendezvous: Rendezvous) -> np
     return transfers.lowest_radius * (1 + 1e-12) >= rendezvous.body.radius + floor
 
 
-def _cheapest(
-    transfers: CotangentialTransfers, rendezvous: Rendezvous, pair: OrbitPair, window: _Window
-) -> int:
+def _cheapest(transfers: CotangentialTransfers, rendezvous: Rendezvous, pair: OrbitPair, window: _Window) -> int:
     """Return the index of the cheapest rendezvous above `min_altitude`; of equals, the earliest."""
     if not transfers.launch_time.size:
         raise NoSolutionError(_why_none(pair, window))
@@ -187,9 +181,7 @@ def _times(transfers: CotangentialTransfers, index: int) -> tuple[float, float]:
     return launch, launch + float(transfers.transfer_time[index])
 
 
-def _burns(
-    rendezvous: Rendezvous, launch: float, arrival: float, end: float, speed: float
-) -> tuple[Array, Array]:
+def _burns(rendezvous: Rendezvous, launch: float, arrival: float, end: float, speed: float) -> tuple[Array, Array]:
     """Return the two inertial burns: along the velocity if that arrives, otherwise corrected by shooting."""
     start = coast(rendezvous, rendezvous.chaser, launch)
     goal = coast(rendezvous, aim_state(rendezvous, end), arrival - end)

@@ -21,9 +21,7 @@ def flyable_stretches(pair: OrbitPair) -> list[Array]:
     start = pair.parking.start
     # The first parabola takes for ever. The schedule runs smoothly through the second.
     singular = [angle for domain in pair.domains() for angle in (*domain.launch, *domain.parabolic[:1])]
-    if (
-        pair.gap.discriminant > 0
-    ):  # nothing is singular, but the schedule turns fastest where the gap is least
+    if pair.gap.discriminant > 0:  # nothing is singular, but the schedule turns fastest where the gap is least
         singular = []
     plain = [0.0, math.tau, *((pair.gap.crest + side - start) % math.tau for side in (0, math.pi))]
     # Stretches overlap at a plain edge, so that no root falls between them, and stop short of a singular one.

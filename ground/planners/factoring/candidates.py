@@ -71,9 +71,7 @@ def candidates(problem: Problem, solution_type: SolutionType, revolutions: Count
             alignment_index = _window(passage / timetable.alignment_every, _last_alignment(problem), 1)
             error = alignment_index * timetable.alignment_every - passage
             allowed &= np.abs(error) <= constraints.alignment_tolerance + SLACK
-    return Candidates(
-        equations, np.where(allowed, cost, np.inf), shares, parts, index, alignment_index, error
-    )
+    return Candidates(equations, np.where(allowed, cost, np.inf), shares, parts, index, alignment_index, error)
 
 
 def _two_shares(
@@ -133,9 +131,7 @@ def _at(form: Array, first: Values, second: Values = 0.0) -> Array:
 def _window(centre: Array, last: Values, width: int) -> Array:
     """Return `width` successive indices about `centre`, on the first axis, kept from 0 to `last`."""
     start = np.maximum(np.minimum(np.round(centre - (width - 1) / 2), last + 1 - width), 0)
-    indices: Array = np.minimum(
-        start + np.arange(min(width, np.nanmax(last, initial=0) + 1))[:, None, None], last
-    )
+    indices: Array = np.minimum(start + np.arange(min(width, np.nanmax(last, initial=0) + 1))[:, None, None], last)
     return indices
 
 
@@ -146,9 +142,7 @@ def _last_alignment(problem: Problem) -> float:
 
 def _last_rendezvous(problem: Problem) -> Values:
     timetable, constraints = problem.timetable, problem.constraints
-    last: Values = (
-        np.inf if constraints.last_rendezvous_index is None else constraints.last_rendezvous_index * 1.0
-    )
+    last: Values = np.inf if constraints.last_rendezvous_index is None else constraints.last_rendezvous_index * 1.0
     if constraints.duration is not None:
         spare = constraints.duration + SLACK - timetable.rendezvous_first
         last = np.minimum(last, np.floor(spare / timetable.rendezvous_every))

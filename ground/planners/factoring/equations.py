@@ -94,9 +94,7 @@ def _leads(before: Leg, after: Leg, every: float) -> tuple[Values, Values]:
 
 
 @lru_cache(maxsize=32)
-def revolution_choices(
-    solution_type: SolutionType, least: tuple[int, ...], most: int, every_share: bool
-) -> Counts:
+def revolution_choices(solution_type: SolutionType, least: tuple[int, ...], most: int, every_share: bool) -> Counts:
     """Return the rows (I, J, K, L) to try, with zero for an orbit that this type does not fly.
 
     Without `every_share`, all spare revolutions go to one factored orbit. That loses nothing when only the

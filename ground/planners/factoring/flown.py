@@ -131,9 +131,7 @@ def _aligned(geometry: Geometry, problem: Problem, solution: Solution) -> Flown 
         if abs(flown.alignment_error) <= tolerance:
             return flown
         shift = flown.alignment_error - solution.alignment_error
-        one, two, three = (
-            replace(leg, alignment_first=leg.alignment_first + shift) for leg in problem.timetable.legs
-        )
+        one, two, three = (replace(leg, alignment_first=leg.alignment_first + shift) for leg in problem.timetable.legs)
         shifted = Problem(replace(problem.timetable, legs=(one, two, three)), inside, problem.clearance)
         if not (again := cheapest_of_types(shifted, choice)):
             return None

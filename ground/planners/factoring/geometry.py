@@ -63,9 +63,7 @@ class Geometry:
         if lowest_radius is None:
             return Problem(self.timetable, constraints)
         periapses = [self._periapsis_along(burn) for burn in range(2)]
-        return Problem(
-            self.timetable, constraints, lambda burn, share: periapses[burn](share) - lowest_radius
-        )
+        return Problem(self.timetable, constraints, lambda burn, share: periapses[burn](share) - lowest_radius)
 
     def _leg(self, number: int) -> Leg:
         orbit, entry = self.orbits[number], self.entries[number]
@@ -73,9 +71,7 @@ class Geometry:
         if not self.marks:
             return Leg(orbit.period, to_exit)
         to_mark = orbit.time(entry, self.marks[number].direction)
-        return Leg(
-            orbit.period, to_exit, to_mark, (to_mark - to_exit) % orbit.period, self.marks[number].first
-        )
+        return Leg(orbit.period, to_exit, to_mark, (to_mark - to_exit) % orbit.period, self.marks[number].first)
 
     def _periapsis_along(self, burn: int) -> Callable[[Array], Array]:
         """Return the periapsis radius as a function of the share of a burn that has been made."""

@@ -76,9 +76,7 @@ def plan_given_geometry(
     start, departure, arrival = (unit(state[:3]) for state in states)
     every = final.period if rendezvous_every is None else positive(rendezvous_every, "rendezvous.every")
     marks = tuple(
-        Mark(
-            unit(orbit.state(orbit.alignment, body.mu)[:3]), finite(orbit.alignment_first, "alignment_first")
-        )
+        Mark(unit(orbit.state(orbit.alignment, body.mu)[:3]), finite(orbit.alignment_first, "alignment_first"))
         for orbit in joined
         if orbit.alignment is not None and orbit.alignment_first is not None
     )
@@ -95,14 +93,10 @@ def plan_given_geometry(
 
 def _check(orbits: _Orbits, constraints: Constraints) -> None:
     if len(orbits) != 3:
-        raise InputError(
-            f"A geometry has an initial, a transfer and a final orbit; found {len(orbits)} orbits."
-        )
+        raise InputError(f"A geometry has an initial, a transfer and a final orbit; found {len(orbits)} orbits.")
     for name, orbit in zip(PLAIN, orbits, strict=True):
         if not (orbit.a > 0 and 0 <= orbit.e < 1):
-            raise InputError(
-                f"The {name} orbit must be an ellipse; found a = {orbit.a:g} m, e = {orbit.e:g}."
-            )
+            raise InputError(f"The {name} orbit must be an ellipse; found a = {orbit.a:g} m, e = {orbit.e:g}.")
         if name != "final" and orbit.exit is None:
             raise InputError(f"The {name} orbit needs `exit`, the true anomaly of the burn that leaves it.")
         if constraints.alignment_tolerance is not None and None in (orbit.alignment, orbit.alignment_first):

@@ -24,9 +24,7 @@ class OblateFlight:
     oblate_end: Array
 
 
-def fly_oblate(
-    rendezvous: Rendezvous, impulses: Impulses, duration: float, *, hold_ends: bool
-) -> OblateFlight:
+def fly_oblate(rendezvous: Rendezvous, impulses: Impulses, duration: float, *, hold_ends: bool) -> OblateFlight:
     """Fly `impulses` with and without J2. Each burn keeps its place on the orbit and its local bearing."""
     mu = rendezvous.body.mu
     plain, oblate, plain_clock, clock, burns = rendezvous.chaser, rendezvous.chaser, 0.0, 0.0, []
@@ -58,9 +56,7 @@ def keplerian_goal(flight: OblateFlight, goal: Array, mu: float) -> Array:
     means = [_mean_direction(orbit, unit(state[:3])) for orbit, state in zip(orbits, states, strict=True)]
     normal = unit(plain.normal + _tilted(wanted.normal - reached.normal, reached.normal, plain.normal))
     shape = _tilted(wanted.eccentricity, wanted.normal, reached.normal) - reached.eccentricity
-    eccentricity = _tilted(
-        plain.eccentricity + _tilted(shape, reached.normal, plain.normal), plain.normal, normal
-    )
+    eccentricity = _tilted(plain.eccentricity + _tilted(shape, reached.normal, plain.normal), plain.normal, normal)
     ahead = reached.angle(means[2], _tilted(means[1], wanted.normal, reached.normal))
     mean = turned(_tilted(means[0], plain.normal, normal), normal, ahead)
 
@@ -126,7 +122,5 @@ def _mean_direction(orbit: Conic, direction: Array) -> Array:
 def _tilted(vector: Array, start: Array, end: Array) -> Array:
     """Return `vector` after the least rotation that takes the unit vector `start` to `end`."""
     middle = start + end
-    moved: Array = (
-        vector - middle * (middle @ vector) / max(1 + float(start @ end), 1e-12) + 2 * end * (start @ vector)
-    )
+    moved: Array = vector - middle * (middle @ vector) / max(1 + float(start @ end), 1e-12) + 2 * end * (start @ vector)
     return moved

@@ -27,27 +27,21 @@ def plan_from_scenario(scenario: "Scenario") -> Plan:
     if not settings.has_own_orbits:
         _refuse(settings, (*_OPPORTUNITIES, "alignment"), "a [target], whose orbit sets the opportunities")
         rendezvous = scenario_rendezvous(scenario, method="factoring")
-        return plan_factoring(
-            rendezvous, _constraints(settings), coast=settings.coast, optimise=settings.optimise
-        )
+        return plan_factoring(rendezvous, _constraints(settings), coast=settings.coast, optimise=settings.optimise)
 
     if scenario.target is not None or (scenario.chaser is not None and settings.initial is not None):
         raise InputError(
             "[plan] describes the orbits itself, so [target] and [chaser] would be ignored; leave them out."
         )
     if not settings.coast:
-        raise InputError(
-            "plan.coast: a site or a given geometry fixes where the burns are, so it must coast."
-        )
+        raise InputError("plan.coast: a site or a given geometry fixes where the burns are, so it must coast.")
     if settings.dynamics == "j2" and scenario.body.j2:
         warnings.warn(
             "A site or a given geometry is planned in two-body motion; J2 is left out.",
             SoftdockWarning,
             stacklevel=2,
         )
-    return (
-        _given_geometry(scenario) if settings.site is None else _site(scenario, Site(**dict(settings.site)))
-    )
+    return _given_geometry(scenario) if settings.site is None else _site(scenario, Site(**dict(settings.site)))
 
 
 def _site(scenario: "Scenario", site: Site) -> Plan:
@@ -72,9 +66,7 @@ def _given_geometry(scenario: "Scenario") -> Plan:
     if missing := [f"[plan.{name}]" for name in PLAIN if getattr(settings, name) is None]:
         raise InputError(f"A given geometry also needs {' and '.join(missing)}; or give [plan.site] instead.")
     if settings.rendezvous.first is None:
-        raise InputError(
-            "A given geometry needs plan.rendezvous.first, the first time to enter the final orbit."
-        )
+        raise InputError("A given geometry needs plan.rendezvous.first, the first time to enter the final orbit.")
     if settings.alignment is not None and settings.alignment.every is None:
         raise InputError("A given geometry needs plan.alignment.every, the time between chances to align.")
     initial, transfer, final = (GeometryOrbit(**dict(getattr(settings, name))) for name in PLAIN)

@@ -112,9 +112,7 @@ def batch_costs(problem: Problem, solution_type: SolutionType, revolutions: Coun
     """Return a cost (m/s) by row of `revolutions` and by geometry, trying only the nearest opportunities."""
     width = 2 if len(factored_orbits(solution_type)) == 1 else 1
     parts = _chunks(revolutions, 8 * np.size(problem.timetable.burns[0]))
-    costs: Array = np.concatenate(
-        [candidates(problem, solution_type, part, width).cost.min(axis=0) for part in parts]
-    )
+    costs: Array = np.concatenate([candidates(problem, solution_type, part, width).cost.min(axis=0) for part in parts])
     return costs * _handicap(solution_type)
 
 

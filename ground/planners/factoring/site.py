@@ -129,9 +129,7 @@ def _checked(body: Body, chaser: ArrayLike, site: Site) -> Array:
 
 def _final_shape(body: Body, site: Site) -> tuple[float, float]:
     """Return the final orbit's semi-major axis (m) and eccentricity."""
-    rate = (
-        body.rotation_rate if site.period is None else math.tau / float(positive(site.period, "The period"))
-    )
+    rate = body.rotation_rate if site.period is None else math.tau / float(positive(site.period, "The period"))
     a = math.cbrt(body.mu / rate**2)
     return a, 1 - (body.radius + site.periapsis_altitude) / a
 
@@ -151,9 +149,7 @@ def _geometry(body: Body, chaser: Array, site: Site, variables: Array) -> Geomet
     marks = find_mark(initial), find_mark(transfer), Mark(overhead, _beneath(body, site, overhead))
     day = math.tau / body.rotation_rate
     first = (marks[2].first - final.time(arrival, overhead)) % day
-    return Geometry(
-        (initial, transfer, final), (start, departure, arrival), first, day, day, marks, find_mark
-    )
+    return Geometry((initial, transfer, final), (start, departure, arrival), first, day, day, marks, find_mark)
 
 
 def _second_burn(body: Body, site: Site, transfer: Conic, entry: Array) -> tuple[Array, Conic]:

@@ -48,9 +48,7 @@ def plan_factoring(
     if constraints.alignment_tolerance is not None:
         raise InputError("An alignment needs a point to align with: give a site, or a geometry that has one.")
     if not coast and constraints.min_revolutions[0]:
-        raise InputError(
-            "Without coast the first burn is at the start, so revolutions.min must begin with 0."
-        )
+        raise InputError("Without coast the first burn is at the start, so revolutions.min must begin with 0.")
     open_ended = constraints.duration is None and coast and not rendezvous.aim.any()
     duration = checked_duration(constraints.duration or _default_duration(rendezvous, constraints))
     constraints = replace(constraints, duration=duration)
@@ -73,9 +71,7 @@ class _Task:
     optimise: Objective
     open_ended: bool
 
-    def factored(
-        self, goal: Array, floor: float | None, near: Geometry | None = None
-    ) -> tuple[Geometry, list[Flown]]:
+    def factored(self, goal: Array, floor: float | None, near: Geometry | None = None) -> tuple[Geometry, list[Flown]]:
         """Return the two-body answer that reaches `goal`, its first burn `near` an earlier one's."""
         chaser, mu = self.rendezvous.chaser, self.rendezvous.body.mu
         initial, final = (Conic.through(state[:3], state[3:], mu) for state in (chaser, goal))
@@ -86,9 +82,7 @@ class _Task:
             bulge = random.choice([-1, 1], count) * 10 ** random.uniform(-7, -0.2, count)
             return np.column_stack([coasted, random.uniform(-math.pi, math.pi, count), bulge])
 
-        build = partial(
-            _geometry, initial, unit(chaser[:3]), final, unit(goal[:3]), self.duration, self.coast
-        )
+        build = partial(_geometry, initial, unit(chaser[:3]), final, unit(goal[:3]), self.duration, self.coast)
         family = Family(build, scatter, np.array([math.tau, math.tau, 2.0]))
         geometry = cheapest_geometry(family, self.constraints, floor, self.optimise)
         return geometry, factor_geometry(geometry, self.constraints, floor)

@@ -100,9 +100,7 @@ class Constraints:
             )
         check_revolutions(max(self.max_revolutions or 0, self.passages_before, least.sum()), "Factoring")
         if self.solution_type is not None and self.solution_type not in ORBITS:
-            raise InputError(
-                f"solution_type must be one of {', '.join(ORBITS)}; found {self.solution_type!r}."
-            )
+            raise InputError(f"solution_type must be one of {', '.join(ORBITS)}; found {self.solution_type!r}.")
 
 
 def most_revolutions(timetable: Timetable, constraints: Constraints) -> int:
@@ -121,9 +119,7 @@ def most_revolutions(timetable: Timetable, constraints: Constraints) -> int:
             min(constraints.passages_before + 4, MOST_ALIGNED_REVOLUTIONS),
         )
     if most > MOST_ALIGNED_REVOLUTIONS:
-        raise InputError(
-            f"With an alignment, the limit is {MOST_ALIGNED_REVOLUTIONS} revolutions; found {most}."
-        )
+        raise InputError(f"With an alignment, the limit is {MOST_ALIGNED_REVOLUTIONS} revolutions; found {most}.")
     return most
 
 

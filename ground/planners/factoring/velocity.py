@@ -8,9 +8,7 @@ from ground.errors import InputError, NoSolutionError
 from ground.planners.factoring.timetable import Values
 
 
-def velocity_factor(
-    period_factor: ArrayLike, period_before: float, period_after: float, dv: float, mu: float
-) -> Array:
+def velocity_factor(period_factor: ArrayLike, period_before: float, period_after: float, dv: float, mu: float) -> Array:
     """Return the share of a burn of `dv` (m/s) that makes `period_factor` of its change of period (s).
 
     Of the two shares that do so, the one that wastes less fuel is returned. `mu` is in m³/s². Raises
@@ -24,9 +22,7 @@ def velocity_factor(
     with np.errstate(all="ignore"):
         share = velocity_shares(wanted, period_before, period_after, dv, mu)
     if np.isnan(share).any():
-        raise NoSolutionError(
-            f"No burn along this line gives the period factor {wanted[np.isnan(share)].flat[0]:g}."
-        )
+        raise NoSolutionError(f"No burn along this line gives the period factor {wanted[np.isnan(share)].flat[0]:g}.")
     return share
 
 

@@ -50,11 +50,7 @@ def plan_approach(
     spare_aims = list(other_aims(rendezvous)) if move_aim else []
     plan = plan_transfers(transfers, keep_out, spare_aims)
     # A fast arrival from below runs backward along the track, straight through the target to an aim behind it.
-    if (
-        spare_aims
-        and plan.total_dv > 3 * _WORTH_MOVING
-        and np.array_equal(plan.rendezvous.aim, rendezvous.aim)
-    ):
+    if spare_aims and plan.total_dv > 3 * _WORTH_MOVING and np.array_equal(plan.rendezvous.aim, rendezvous.aim):
         with suppress(NoSolutionError):
             beside = replace(rendezvous, aim=spare_aims[0])
             other = plan_transfers(replace(transfers, rendezvous=beside), keep_out)

@@ -105,9 +105,7 @@ def cheapest_arcs(
         first, second = leaving - starts[rows, 3:], ends[rows, 3:] - arriving
         cost = length(first) + length(second)
         # Surcharges are dear to work out, so the cheapest few go first and lower the ceiling for the rest.
-        for batch in (
-            np.split(np.argsort(cost), [_FIRST_BATCH]) if spread < np.inf else [np.arange(rows.size)]
-        ):
+        for batch in np.split(np.argsort(cost), [_FIRST_BATCH]) if spread < np.inf else [np.arange(rows.size)]:
             batch = batch[cost[batch] < ceiling()[rows[batch]]]
             score = cost[batch]
             if surcharge is not None and batch.size:
@@ -120,9 +118,7 @@ def cheapest_arcs(
         )
         for index in np.flatnonzero(solved & collinear[rows]):  # half a turn fits any plane through the ends
             start, end = starts[rows[index]], ends[rows[index]]
-            leaving[index], arriving[index] = _best_turn(
-                start[:3], leaving[index], arriving[index], start, end
-            )
+            leaving[index], arriving[index] = _best_turn(start[:3], leaving[index], arriving[index], start, end)
         return rows[solved], leaving[solved], arriving[solved]
 
     def try_revolutions(rows: Rows, counts: Rows) -> None:
@@ -166,9 +162,7 @@ def _phasing_velocity(start: Array, end: Array, time: float, revolutions: int, m
     velocity: Array = np.sqrt(speed_squared) * unit(start[3:])
     axis = np.cross(start[3:], end[3:])
     return (
-        _best_turn(axis, velocity, velocity, start, end)[0]
-        if length(axis) > _COLLINEAR * speed_squared
-        else velocity
+        _best_turn(axis, velocity, velocity, start, end)[0] if length(axis) > _COLLINEAR * speed_squared else velocity
     )
 
 

@@ -42,9 +42,7 @@ def lambert_candidates(
         if revolutions < 0 or (revolutions == 0 and branch == "high"):
             return []
         try:
-            ends = lambert(
-                start[:3], end[:3], time, mu, normal=_NORTH, revolutions=revolutions, branch=branch
-            )
+            ends = lambert(start[:3], end[:3], time, mu, normal=_NORTH, revolutions=revolutions, branch=branch)
         except NoSolutionError:
             return []
         return [solution_of(start, end, *ends, revolutions, time, mu)]
@@ -111,9 +109,7 @@ class EllipseFamily:
         return float(trials[best])
 
 
-def cost_contours(
-    chaser_radius: float, target_radius: float, leads: ArrayLike, times: ArrayLike, mu: float
-) -> Array:
+def cost_contours(chaser_radius: float, target_radius: float, leads: ArrayLike, times: ArrayLike, mu: float) -> Array:
     """Return the least cost (m/s) of a two-burn rendezvous between circles without coasts: Figs. 10 and 11.
 
     The target is ahead by `leads` (rad) at the first burn, and the second comes `times` (s) later; the two
@@ -126,9 +122,7 @@ def cost_contours(
         raise error if isinstance(error, InputError) else InputError(f"Leads and times: {error}") from None
     if not times.size:
         return np.empty(times.shape)
-    check_revolutions(
-        times.max() * math.sqrt(mu / min(chaser_radius, target_radius) ** 3) / math.tau, "The time"
-    )
+    check_revolutions(times.max() * math.sqrt(mu / min(chaser_radius, target_radius) ** 3) / math.tau, "The time")
     angles = (leads + times * math.sqrt(mu / target_radius**3)).ravel()  # eq. 5
     starts = circular_state(chaser_radius, np.zeros_like(angles), mu)
     arcs = cheapest_arcs(starts, circular_state(target_radius, angles, mu), times.ravel(), mu)

@@ -29,9 +29,7 @@ def passing_distance(
     return _nearest(relative, spans / (count - 1), radius)
 
 
-def clear_time(
-    rendezvous: Rendezvous, state: Array, start: float, span: float, radius: float, period: float
-) -> float:
+def clear_time(rendezvous: Rendezvous, state: Array, start: float, span: float, radius: float, period: float) -> float:
     """Return how much of `span` (s, either sign) a chaser in `state` at `start` can coast and keep clear."""
     offsets = np.linspace(0, span, min(int(200 * abs(span) / period) + 50, 500_000))
     relative = coast(rendezvous, state, offsets) - coast(rendezvous, rendezvous.target, start + offsets)

@@ -25,9 +25,7 @@ def rank_targets(
     """
     states = finite(targets, "The targets", 6)
     if states.ndim != 2 or not len(states):
-        raise InputError(
-            f"The targets must be one or more states, shaped (n, 6); found shape {states.shape}."
-        )
+        raise InputError(f"The targets must be one or more states, shaped (n, 6); found shape {states.shape}.")
     plans, failures = [], []
     for index, state in enumerate(states):
         try:

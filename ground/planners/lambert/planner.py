@@ -29,9 +29,7 @@ KEEP_OUT_MARGIN = 1.5
 """Transfers are chosen to clear this many times the keep-out radius, to leave room for errors in flight."""
 
 
-def plan_lambert(
-    rendezvous: Rendezvous, duration: float, *, coast: bool = True, keep_out: float | None = None
-) -> Plan:
+def plan_lambert(rendezvous: Rendezvous, duration: float, *, coast: bool = True, keep_out: float | None = None) -> Plan:
     """Return the cheapest two-burn plan that puts the chaser at its aim at `duration` (s).
 
     With `coast`, the chaser may wait before the first burn and after the second, and both waits are chosen

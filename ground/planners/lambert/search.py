@@ -170,9 +170,7 @@ def _distinct_minima(twin: Transfers, step: float) -> Array:
     return points[chosen[:6]]
 
 
-def _descend(
-    transfers: Transfers, points: Array, waits: Array, step: float, effort: _Effort
-) -> tuple[Array, Array]:
+def _descend(transfers: Transfers, points: Array, waits: Array, step: float, effort: _Effort) -> tuple[Array, Array]:
     """Return the local minima below `points`, and their scores. All descend together, in one batch.
 
     Each point polls two rings of neighbours. The rings stretch along a direction that gains, which lets them
@@ -181,17 +179,13 @@ def _descend(
     if not len(points):
         return points, np.empty(0)
     low = np.array([0.0, transfers.earliest_arrival])
-    high = np.column_stack(
-        [np.minimum(waits, transfers.latest_departure), np.full_like(waits, transfers.duration)]
-    )
+    high = np.column_stack([np.minimum(waits, transfers.latest_departure), np.full_like(waits, transfers.duration)])
 
     def score(trials: Array, budget: Array) -> Array:
         values = np.full(trials.shape[:-1], np.inf)
         if (sound := trials[..., 1] - trials[..., 0] > 1e-6 * transfers.duration).any():
             ceiling = np.broadcast_to(budget, sound.shape)[sound]
-            values[sound] = transfers.best(
-                trials[sound, 0], trials[sound, 1], budget=ceiling, spread=_SPREAD
-            ).score
+            values[sound] = transfers.best(trials[sound, 0], trials[sound, 1], budget=ceiling, spread=_SPREAD).score
         return values
 
     points = np.clip(points, low, high)

@@ -12,9 +12,7 @@ from ground.vectors import length, unit
 _ITERATIONS = 15
 
 
-def shoot(
-    starts: Array, ends: Array, times: Array, guesses: Array, body: Body, budget: Array | float = np.inf
-) -> Arcs:
+def shoot(starts: Array, ends: Array, times: Array, guesses: Array, body: Body, budget: Array | float = np.inf) -> Arcs:
     """Return the transfers under J2 nearest to the first burns in `guesses`, by Newton's method.
 
     A row gets an infinite score if it does not converge, dives deep into the body, or plainly exceeds `budget`.

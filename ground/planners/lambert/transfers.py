@@ -142,9 +142,7 @@ class Transfers:
             arcs.score[rows] = np.maximum(arcs.score[rows], 1e-300) * factors
         return arcs
 
-    def _surcharge(
-        self, leaving: Array, arriving: Array, times: Array, arrivals: Array, costs: Array
-    ) -> Array:
+    def _surcharge(self, leaving: Array, arriving: Array, times: Array, arrivals: Array, costs: Array) -> Array:
         """Return the factor on each arc's cost: huge if it breaks a rule, above 1 if it is less wanted."""
         rendezvous = self.rendezvous
         factors = np.ones(len(times))
@@ -159,9 +157,7 @@ class Transfers:
             depth = 1 - self._lowest(leaving, times, floor) / max(floor, 1e-300)
             factors[depth > 0] *= TOO_LOW_SURCHARGE * (1 + 1e3 * depth[depth > 0])
         if self.clearance and (rows := np.flatnonzero(factors < TOO_LOW_SURCHARGE)).size:
-            factors[rows] *= self._proximity_surcharge(
-                arriving[rows], times[rows], arrivals[rows], costs[rows]
-            )
+            factors[rows] *= self._proximity_surcharge(arriving[rows], times[rows], arrivals[rows], costs[rows])
         return factors
 
     def _proximity_surcharge(self, arriving: Array, times: Array, arrivals: Array, costs: Array) -> Array:
@@ -169,9 +165,7 @@ class Transfers:
         comfortable = max(self.clearance, 0.9 * float(length(rendezvous.aim[:3])) if self.cautious else 0.0)
         back = -np.minimum(times, self.watched)
         nearest = passing_distance(rendezvous, arriving, targets, back, comfortable, self.period)
-        factors = np.where(
-            nearest < comfortable, OVERSHOOT_SURCHARGE + OVERSHOOT_FEE / np.maximum(costs, 1e-3), 1.0
-        )
+        factors = np.where(nearest < comfortable, OVERSHOOT_SURCHARGE + OVERSHOOT_FEE / np.maximum(costs, 1e-3), 1.0)
         factors[nearest < self.clearance] = np.inf
         if self.cautious and (rows := np.flatnonzero(np.isfinite(factors))).size:
             plain, orbit = replace(rendezvous, dynamics="two-body"), np.full(rows.size, self.period)

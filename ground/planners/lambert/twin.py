@@ -28,9 +28,7 @@ def two_body_twin(rendezvous: Rendezvous) -> Rendezvous:
         factor = np.clip(energy / (energy + bulge), 0.9, 1.1)
         return np.concatenate([state[:3] * factor, state[3:] / np.sqrt(factor)])
 
-    return replace(
-        rendezvous, target=scaled(rendezvous.target), chaser=scaled(rendezvous.chaser), dynamics="two-body"
-    )
+    return replace(rendezvous, target=scaled(rendezvous.target), chaser=scaled(rendezvous.chaser), dynamics="two-body")
 
 
 def with_node_drift(twin: Rendezvous, duration: float) -> Rendezvous:

@@ -86,9 +86,7 @@ def _largest(impulses: Impulses, count: int) -> Impulses:
     return impulses.only(np.sort(np.argsort(-impulses.sizes)[:count]))
 
 
-def _convex_guess(
-    transfer: Transfer, problem: LinearProblem, impulses: Impulses, floor: Floor
-) -> Impulses | None:
+def _convex_guess(transfer: Transfer, problem: LinearProblem, impulses: Impulses, floor: Floor) -> Impulses | None:
     """Return the six main burns of the linearised problem with the floor in it, a cone program.
 
     Holding the floor takes burns that the free plan lacks, such as one at the bottom of the first descent. They
@@ -98,9 +96,7 @@ def _convex_guess(
     laps = np.abs(grid.times[:, None] - anchors).min(axis=-1) * grid.paces.mean() / (2 * np.pi * np.sqrt(2))
     times = np.union1d(anchors, _thinned(grid.times[laps < 1], _MOST_TRIALS))
     matrices = problem.reference.at(times)[1][:, :3]
-    old = np.zeros(
-        (len(times), 4)
-    )  # the unknowns of a burn are its size and its vector, over the plan's cost
+    old = np.zeros((len(times), 4))  # the unknowns of a burn are its size and its vector, over the plan's cost
     np.add.at(old[:, 1:], np.searchsorted(times, impulses.times), impulses.dv / impulses.cost)
 
     states, later, _ = transfer.fly(impulses, floor.times)

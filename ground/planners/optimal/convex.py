@@ -81,8 +81,6 @@ def minimise_in_cones(
     settings.equilibrate_enable = False  # the problem's basis has done it better
     settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = 1e-10
     no_squares = sparse.csc_matrix((len(cost), len(cost)))
-    answer = clarabel.DefaultSolver(
-        no_squares, cost, sparse.csc_matrix(rows), limits, cones, settings
-    ).solve()
+    answer = clarabel.DefaultSolver(no_squares, cost, sparse.csc_matrix(rows), limits, cones, settings).solve()
     solved = answer.status in (clarabel.SolverStatus.Solved, clarabel.SolverStatus.AlmostSolved)
     return np.array(answer.x), np.array(answer.z), solved

@@ -73,9 +73,7 @@ def _step(program: Program, unknowns: Array, radius: float) -> tuple[Array, floa
             new_value, new_gradient = lagrangian(trial)
             saved = value - new_value
             if saved > 0.1 * promised:
-                return trial, min(
-                    max(radius, 2 * length), _LONGEST_STEP
-                ) if saved > 0.6 * promised else radius
+                return trial, min(max(radius, 2 * length), _LONGEST_STEP) if saved > 0.6 * promised else radius
             if promised < _UNSEEN:
                 flatter = np.linalg.norm(new_gradient @ tangents) < np.linalg.norm(slope) / 2
                 return (trial, radius) if flatter and saved > -_UNSEEN else None

@@ -37,9 +37,7 @@ def find_peaks(problem: LinearProblem, weights: Array) -> Peaks:
         cuts = subdivide(samples.times[:-1][unsure], samples.times[1:][unsure], _PIECES).ravel()
         places = np.repeat(np.flatnonzero(unsure) + 1, _PIECES - 1)
         added = problem.primer(weights, cuts)
-        samples = Samples(
-            *(np.insert(old, places, new, axis=0) for old, new in zip(samples, added, strict=True))
-        )
+        samples = Samples(*(np.insert(old, places, new, axis=0) for old, new in zip(samples, added, strict=True)))
     padded = np.pad(heights, 1)
     summits = np.flatnonzero((heights > 1) & (heights > padded[:-2]) & (heights >= padded[2:]))
     return Peaks(float(np.sqrt((heights + errors).max())), times[summits[np.argsort(-heights[summits])]])

@@ -75,9 +75,7 @@ class Program:
         radial, along, normal = self._axes.swapaxes(0, 1)
         to_inertial = np.stack([cos * radial + sin * along, cos * along - sin * radial, normal], axis=-1)
         lengths = np.maximum(np.linalg.norm(roots, axis=-1), 1e-100)[:, None, None]
-        by_root = (
-            self.scale * to_inertial @ (lengths * np.eye(3) + roots[:, :, None] * roots[:, None] / lengths)
-        )
+        by_root = self.scale * to_inertial @ (lengths * np.eye(3) + roots[:, :, None] * roots[:, None] / lengths)
         dv = (by_root @ roots[..., None])[..., 0] / 2
         by_delay = np.cross(normal, dv) * (self._spins * self._time_units)[:, None]
         times = snapped(self._guess.times + delays, self._transfer.duration)

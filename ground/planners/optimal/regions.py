@@ -86,9 +86,7 @@ def impulse_regions(
         least = np.hypot(e / 2, i)
     else:  # eq. 3.34 above 60°; below, eq. 3.25, which is printed at twice its value
         least = 1.0 if abs(e) < 0.5 else (abs(e) + np.sqrt(3) * abs(i)) / 2
-    return ImpulseRegions(
-        float(alpha), symmetry, columns, rows, cost, impulses, coasts, cost < least * (1 + 1e-7)
-    )
+    return ImpulseRegions(float(alpha), symmetry, columns, rows, cost, impulses, coasts, cost < least * (1 + 1e-7))
 
 
 def _check(alpha: float, omegas: ArrayLike, revolutions: ArrayLike, symmetry: str) -> None:
@@ -119,9 +117,7 @@ class _Simplex:
 
     def __init__(self, wanted: Array) -> None:
         self._wanted = wanted[..., None]
-        self._bases: Array = (
-            1e-6 * np.eye(3) * np.where(wanted < 0, -1, 1)[:, None]
-        )  # feeble burns, soon priced out
+        self._bases: Array = 1e-6 * np.eye(3) * np.where(wanted < 0, -1, 1)[:, None]  # feeble burns, soon priced out
         self._places: Array = np.zeros(wanted.shape)
 
     def solve(self, angles: Array, primers: Array) -> tuple[Array, Array]:

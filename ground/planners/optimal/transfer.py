@@ -63,9 +63,7 @@ class Transfer:
         (final,), (matrix,) = reference.at(np.array([self.duration]))
         if self.linear:
             offset = self.rendezvous.chaser - self.rendezvous.target
-            return LinearProblem(
-                reference, self.duration, conjugate(self.goal - final) @ matrix - conjugate(offset)
-            )
+            return LinearProblem(reference, self.duration, conjugate(self.goal - final) @ matrix - conjugate(offset))
         actual, slopes = self.miss(final)
         shortfall: Array = np.linalg.inv(slopes) @ -(actual if miss is None else miss)
         done = effects(reference.at_burns(), reference.impulses.dv).sum(axis=0)
@@ -90,16 +88,12 @@ class Transfer:
         e_cos = momentum**2 / (mu * radius) - 1  # e cos(true anomaly)
         e_sin = momentum * (x * vx + y * vy + z * vz) / (mu * radius)
         if ((e_cos**2 + e_sin**2).real >= 1).any() or ((hz / momentum).real < 1e-9 - 1).any():
-            raise NoSolutionError(
-                "The chaser would end on an open orbit, or going the opposite way to its aim."
-            )
+            raise NoSolutionError("The chaser would end on an open orbit, or going the opposite way to its aim.")
         roundness = np.sqrt(1 - e_cos**2 - e_sin**2)
         tilt_x, tilt_y = hx / (momentum + hz), hy / (momentum + hz)
         cos, sin = (x - tilt_x * z) / radius, (y - tilt_y * z) / radius  # of the true longitude
         longitude = np.arctan2(sin.real, cos.real) + 1j * (cos.real * sin.imag - sin.real * cos.imag)
-        centre = 2 * np.arctan(e_sin / (1 + roundness + e_cos)) + roundness * e_sin / (
-            1 + e_cos
-        )  # true − mean
+        centre = 2 * np.arctan(e_sin / (1 + roundness + e_cos)) + roundness * e_sin / (1 + e_cos)  # true − mean
         eccentricity = e_cos * cos + e_sin * sin, e_cos * sin - e_sin * cos
         mean_motion = mu**2 * (roundness / momentum) ** 3
         return np.column_stack([mean_motion, *eccentricity, tilt_x, tilt_y, longitude - centre])

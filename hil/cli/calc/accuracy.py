@@ -22,9 +22,7 @@ _SPEED_ERROR = quantity("m/s", "The error in speed.", "0 m/s")
 _PATH_ANGLE_ERROR = quantity("rad", "The error in flight-path angle, upward.", "0 deg")
 
 
-@topic(
-    "error-growth", example='--radius "6778 km" --radius-error "100 m" --speed-error "0.05 m/s"', plot=True
-)
+@topic("error-growth", example='--radius "6778 km" --radius-error "100 m" --speed-error "0.05 m/s"', plot=True)
 def error_growth(
     radius: float = RADIUS,
     radius_error: float = _RADIUS_ERROR,
@@ -80,9 +78,7 @@ def final_orbit(
     path_angle_error: float = _PATH_ANGLE_ERROR,
     burn_error: float = quantity("m/s", "The error in each burn's size.", "0 m/s"),
     pointing_error: float = quantity("rad", "The error in each burn's direction.", "0 deg"),
-    actual: Annotated[
-        bool, typer.Option("--actual", help="The errors are signed values, not sigmas.")
-    ] = False,
+    actual: Annotated[bool, typer.Option("--actual", help="The errors are signed values, not sigmas.")] = False,
     body: "Body" = central_body(),
 ) -> Answer:
     """The spread of the final a and e (VI-D-2d, H).
@@ -113,9 +109,7 @@ def sensitivity(
     axes: Annotated[
         Literal["inertial", "orbit"], typer.Option(help="Orbit axes are radial, along-track and normal.")
     ] = "inertial",
-    out: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Write the matrices (.csv or .npz).")
-    ] = None,
+    out: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the matrices (.csv or .npz).")] = None,
     body: "Body" = central_body(),
 ) -> Answer:
     """Correction matrices, and where they hold (VI-G).

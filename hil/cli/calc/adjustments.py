@@ -94,9 +94,7 @@ def three_impulse_turn(
 def change_phase(
     orbit: "Elements" = _ORBIT,
     angle: float | None = quantity("rad", "How far to move ahead, in mean anomaly.", None),
-    longitude: float | None = quantity(
-        "rad", "Instead of --angle: how far east to move the ground track.", None
-    ),
+    longitude: float | None = quantity("rad", "Instead of --angle: how far east to move the ground track.", None),
     revolutions: RevolutionsOption = 1,
     thrust_angle: float = quantity("rad", "With --angle: the thrust's angle above the horizontal.", "0 deg"),
     min_altitude: float = MIN_ALTITUDE,
@@ -132,9 +130,7 @@ def change_phase(
 )
 def correction_routine(
     orbit: "Elements" = _ORBIT,
-    nominal: "Elements" = elements(
-        "The circular orbit, and the place in it, where the vehicle should be now."
-    ),
+    nominal: "Elements" = elements("The circular orbit, and the place in it, where the vehicle should be now."),
     revolutions: RevolutionsOption = 1,
     min_altitude: float = MIN_ALTITUDE,
     body: "Body" = central_body(),
@@ -142,9 +138,7 @@ def correction_routine(
     """Four burns that correct every element (VI-C-3)."""
     from ground import handbook
 
-    plan = handbook.correction_routine(
-        orbit, nominal, revolutions=revolutions, min_altitude=min_altitude, body=body
-    )
+    plan = handbook.correction_routine(orbit, nominal, revolutions=revolutions, min_altitude=min_altitude, body=body)
     return planned(plan, phase="deg", phasing_period="min")
 
 

@@ -19,9 +19,7 @@ if TYPE_CHECKING:
 
 @topic("compatible-orbit", example='--revolutions 15 --latitude "28.5 deg" --between 4', plot=True)
 def compatible(
-    revolutions: Annotated[
-        int, typer.Option(min=1, max=10_000, help="Revolutions before the track repeats.")
-    ],
+    revolutions: Annotated[int, typer.Option(min=1, max=10_000, help="Revolutions before the track repeats.")],
     days: Annotated[int, typer.Option(min=1, max=366, help="Effective days that they take.")] = 1,
     inclination: float | None = quantity("rad", "The inclination, unless --between fixes it.", None),
     latitude: float | None = quantity("rad", "The site's latitude.", None),
@@ -39,9 +37,7 @@ def compatible(
     from ground.handbook import LaunchSite, compatible_orbit, two_pass_inclination
 
     if inclination is None and between is not None and latitude is not None:
-        inclination = two_pass_inclination(
-            revolutions, between, latitude, days=days, days_between=days_between
-        )
+        inclination = two_pass_inclination(revolutions, between, latitude, days=days, days_between=days_between)
     elif inclination is None or between is not None:
         raise InputError("Give either --inclination, or --between with --latitude.")
     sites = None
@@ -50,13 +46,9 @@ def compatible(
         sites = (LaunchSite(latitude), second)
     if (second_latitude, second_east) != (None, None) and (latitude is None or between is not None):
         raise InputError("A second site goes with --latitude and --inclination, not with --between.")
-    orbit = compatible_orbit(
-        revolutions, inclination, days=days, sites=sites, heading=heading, j2=j2, body=body
-    )
+    orbit = compatible_orbit(revolutions, inclination, days=days, sites=sites, heading=heading, j2=j2, body=body)
 
-    draw = drawn(
-        "launch.compatible_chart", orbit, revolutions, days, latitude if revolutions > days else None, body
-    )
+    draw = drawn("launch.compatible_chart", orbit, revolutions, days, latitude if revolutions > days else None, body)
     answer = Answer().take(orbit, a="km", altitude="km", inclination="deg", nodal_period="min")
     return answer.take(orbit, effective_day="h", node_rate="deg/day").chart(draw)
 
@@ -77,9 +69,7 @@ def window(
     heading: HeadingOption = "north",
     node_shift: Annotated[
         bool,
-        typer.Option(
-            "--node-shift", help="The handbook's geometry: the ascent's node moves with the ground."
-        ),
+        typer.Option("--node-shift", help="The handbook's geometry: the ascent's node moves with the ground."),
     ] = False,
     body: "Body" = central_body(),
 ) -> Answer:
@@ -108,6 +98,4 @@ def window(
     draw = drawn("launch.window_chart", found, dv, lambda delays: cost(delays).dv)
     answer = Answer().take(found, opens="min", closes="min").add("length", found.closes - found.opens, "min")
     answer.take(found, merged="").add("least_dv", round(float(cost(0.0).dv), 9), "m/s").chart(draw)
-    return (
-        answer if delay is None else answer.take(cost(delay), turn="deg", dv="m/s", ascent_inclination="deg")
-    )
+    return answer if delay is None else answer.take(cost(delay), turn="deg", dv="m/s", ascent_inclination="deg")

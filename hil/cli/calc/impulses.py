@@ -27,14 +27,10 @@ def impulse(
     elif dv is None and thrust_angle is None and (final_speed, turn) != (None, None):
         found = impulse_between(speed, speed if final_speed is None else final_speed, turn or 0.0)
     else:
-        raise InputError(
-            "Give either the result (--final-speed, --turn) or the impulse (--dv, --thrust-angle)."
-        )
+        raise InputError("Give either the result (--final-speed, --turn) or the impulse (--dv, --thrust-angle).")
     answer = Answer().take(found, dv="m/s", thrust_angle="deg", final_speed="m/s", turn="deg")
     if found.final_speed > 0:
-        answer.take(
-            found, final_speed_by_speed="", final_speed_by_dv="", final_speed_by_thrust_angle="m/s per deg"
-        )
+        answer.take(found, final_speed_by_speed="", final_speed_by_dv="", final_speed_by_thrust_angle="m/s per deg")
         answer.take(found, turn_by_speed="deg per m/s", turn_by_dv="deg per m/s", turn_by_thrust_angle="")
     return answer.chart(drawn("manoeuvres.impulse_chart", found))
 

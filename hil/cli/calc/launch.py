@@ -14,9 +14,7 @@ if TYPE_CHECKING:
 
     from ground.orbits import Body, Elements
 
-HeadingOption = Annotated[
-    Literal["north", "south"], typer.Option(help="Which pass of the plane to launch on.")
-]
+HeadingOption = Annotated[Literal["north", "south"], typer.Option(help="Which pass of the plane to launch on.")]
 OblatenessOption = Annotated[bool, typer.Option("--j2/--no-j2", help="Allow for the body's oblateness.")]
 
 
@@ -48,9 +46,7 @@ def intersection(
 
     draw = drawn("launch.intersection_chart", points)
     answer = Answer().table("intersections", **columns, dv=([point.plan.total_dv for point in points], "m/s"))
-    return answer.plan(min((point.plan for point in points), key=lambda plan: round(plan.total_dv, 6))).chart(
-        draw
-    )
+    return answer.plan(min((point.plan for point in points), key=lambda plan: round(plan.total_dv, 6))).chart(draw)
 
 
 @topic("launch-azimuth", example='--latitude "28.5 deg" --inclination "51.6 deg"', plot=True)
@@ -68,14 +64,8 @@ def azimuth(
     result = launch_azimuth(latitude, inclination, burnout, heading=heading, body=body)
 
     draw = drawn("launch.azimuth_chart", latitude, inclination, burnout, heading, body)
-    answer = (
-        Answer()
-        .add("inertial_azimuth", result.inertial, "deg")
-        .add("relative_azimuth", result.relative, "deg")
-    )
-    return answer.take(result, relative_speed="m/s", node_to_site="deg", argument_of_latitude="deg").chart(
-        draw
-    )
+    answer = Answer().add("inertial_azimuth", result.inertial, "deg").add("relative_azimuth", result.relative, "deg")
+    return answer.take(result, relative_speed="m/s", node_to_site="deg", argument_of_latitude="deg").chart(draw)
 
 
 @topic(
@@ -130,11 +120,7 @@ def timing(
 
     turns, result = solve(parking_radius)
     transfer = result.transfer
-    answer = (
-        Answer()
-        .add("meeting_radius", transfer.radius, "km")
-        .add("transfer_apoapsis", transfer.apoapsis, "km")
-    )
+    answer = Answer().add("meeting_radius", transfer.radius, "km").add("transfer_apoapsis", transfer.apoapsis, "km")
     answer.add("transfer_angle", transfer.anomaly, "deg").add("transfer_time", transfer.time, "min")
     answer.take(result, departure_argument="deg", target_time="min", parking_period="min", node_shift="deg")
     return answer.chart(draw).table(

@@ -52,8 +52,7 @@ def spiral(
 
 @topic(
     "micro-thrust",
-    example='--orbit "a=9000 km, e=0.2, i=50 deg, argp=30 deg" --acceleration "0.1 mm/s^2" '
-    "--direction tangential",
+    example='--orbit "a=9000 km, e=0.2, i=50 deg, argp=30 deg" --acceleration "0.1 mm/s^2" --direction tangential',
     plot=True,
 )
 def micro_thrust(

@@ -30,12 +30,8 @@ def finite_burn(
 
     found = finite_burn_effects(radius, dv, acceleration, specific_impulse, body=body)
     answer = Answer().take(found, burn_time="s", lead_time="s", propellant_fraction="%", dv_loss="m/s")
-    answer.add("position_error", found.state_error[:3], "m").add(
-        "velocity_error", found.state_error[3:], "m/s"
-    )
-    return answer.chart(
-        drawn("propulsion.finite_burn_chart", radius, dv, acceleration, specific_impulse, body)
-    )
+    answer.add("position_error", found.state_error[:3], "m").add("velocity_error", found.state_error[3:], "m/s")
+    return answer.chart(drawn("propulsion.finite_burn_chart", radius, dv, acceleration, specific_impulse, body))
 
 
 @topic("cutoff", example='--dv "100 ft/s" --acceleration "0.4 g0" --allowed-error "0.1 ft/s"', plot=True)
@@ -69,9 +65,7 @@ def cutoff(
         budget = budget_of(dv, acceleration, specific_impulse)
         answer.add(f"{name}_worst_case", budget.worst_case, "m/s")
         answer.add(f"{name}_root_sum_square", budget.root_sum_square, "m/s")
-        answer.table(
-            f"{name}_terms", source=(list(budget.terms), ""), error=(list(budget.terms.values()), "m/s")
-        )
+        answer.table(f"{name}_terms", source=(list(budget.terms), ""), error=(list(budget.terms.values()), "m/s"))
     most = None
     if allowed_error is not None:
         most = handbook.largest_acceleration(dv, allowed_error, specific_impulse, **sensing)
@@ -119,9 +113,7 @@ def engine(
     answer = Answer().take(nozzle, exit_mach="", pressure_ratio="", thrust_coefficient="")
     answer.take(nozzle, throat_area="cm^2", exit_area="cm^2").add("nozzle_length", nozzle.length, "mm")
     answer.add("chamber_volume", chamber.volume, "cm^3")
-    answer.take(
-        chamber, cylinder_length="mm", cylinder_diameter="mm", sphere_diameter="mm", pressure_recovery="%"
-    )
+    answer.take(chamber, cylinder_length="mm", cylinder_diameter="mm", sphere_diameter="mm", pressure_recovery="%")
     answer.add("fuel_flow", fuel, "kg/s").add("oxidiser_flow", oxidiser, "kg/s")
     answer.add("pump_power", pump_power(lift, fuel + oxidiser, density, efficiency=pump_efficiency), "W")
     return answer.chart(drawn("propulsion.engine_chart", area_ratio, contraction_ratio, heat_ratio))

@@ -92,9 +92,7 @@ def circles(
     )
 
     draw = drawn("relative.circles_chart", diagram)
-    answer = (
-        Answer().add("position", diagram.states[-1, :3], "m").add("velocity", diagram.states[-1, 3:], "m/s")
-    )
+    answer = Answer().add("position", diagram.states[-1, :3], "m").add("velocity", diagram.states[-1, 3:], "m/s")
     for name, units in {
         "circles": {
             "start": "min",
@@ -167,6 +165,4 @@ def two_impulse(
     )
 
     draw = drawn("relative.two_impulse_chart", plan)
-    return (
-        Answer().plan(plan).add("separate_nozzles_dv", plan.details["separate_nozzles_dv"], "m/s").chart(draw)
-    )
+    return Answer().plan(plan).add("separate_nozzles_dv", plan.details["separate_nozzles_dv"], "m/s").chart(draw)

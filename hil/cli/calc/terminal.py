@@ -81,9 +81,7 @@ def steering(
     thrust = np.hypot(history.pitch_accelerations, history.yaw_accelerations)
     answer = Answer().add("time", end, "s").add("range", history.ranges[-1], "m")
     answer.add("angle", history.angles[-1], "deg").add("bias", bias, "mrad/s")
-    answer.add("pitch_rate", history.pitch_rates[-1], "mrad/s").add(
-        "yaw_rate", history.yaw_rates[-1], "mrad/s"
-    )
+    answer.add("pitch_rate", history.pitch_rates[-1], "mrad/s").add("yaw_rate", history.yaw_rates[-1], "mrad/s")
     answer.add("peak_acceleration", thrust.max(), "m/s^2")
     return answer.add("dv", np.trapezoid(thrust, times), "m/s").chart(draw)
 
@@ -110,9 +108,7 @@ def braking(
     angle: float = quantity("rad", f"Square-root, switching-line: {ANGLE[0].lower()}{ANGLE[1:]}", "90 deg"),
     speed_gain: float = quantity("1/s", "Square-root: the gain on speed error.", "0.2 1/s"),
     steering_gain: float = quantity("1/s", "Square-root: the gain across the line of sight.", "0.1 1/s"),
-    feedforward: Annotated[
-        bool, typer.Option(help="Square-root: command the deceleration itself too.")
-    ] = True,
+    feedforward: Annotated[bool, typer.Option(help="Square-root: command the deceleration itself too.")] = True,
     lead_time: float | None = quantity("s", "Switching-line: by default 15 % above the least.", None),
     dead_band: float = quantity("m", "Switching-line: the dead band on position.", "2 m"),
     rate_band: float = quantity("m/s", "Switching-line: the dead band on cruise speed.", "0.5 m/s"),
@@ -164,9 +160,7 @@ def braking(
         return _flown(law, run).add("lead_time", lead_time, "s").add("overshoot", overshoot, "m")
     if law == "single":
         speeds = np.array([closing_speed, final_speed or 0.0])
-        gates = handbook.braking_gates(
-            speeds, acceleration, final_range=final_range, exhaust_speed=exhaust_speed
-        )
+        gates = handbook.braking_gates(speeds, acceleration, final_range=final_range, exhaust_speed=exhaust_speed)
         return _stepped(speeds, gates, start_range, rate)
 
     noise = math.hypot(*bounded([measurement_sigma, cutoff_sigma], "Each error's sigma", 0))
@@ -191,9 +185,7 @@ def braking(
         seed=seed,
     )
     answer = _stepped(schedule.speeds, gates, start_range, rate)
-    answer.add(
-        "largest_speed", schedule.largest_speed if math.isfinite(schedule.largest_speed) else None, "m/s"
-    )
+    answer.add("largest_speed", schedule.largest_speed if math.isfinite(schedule.largest_speed) else None, "m/s")
     return answer.add("outside_tolerance", trials.outside, "%").take(trials, final_sigma="m/s")
 
 
@@ -201,13 +193,10 @@ def _stepped(speeds: "Array", gates: "BrakingGates", start_range: float, orbit_r
     from ground.handbook.braking import warn_of_gravity
 
     if len(speeds) == 1:
-        raise InputError(
-            "The closing speed is already at or below the final speed; there is nothing to brake."
-        )
+        raise InputError("The closing speed is already at or below the final speed; there is nothing to brake.")
     if gates.start_ranges[0] > start_range:
         raise NoSolutionError(
-            f"Braking needs a range of {gates.start_ranges[0]:.6g} m, not {start_range:g} m; raise the "
-            "acceleration."
+            f"Braking needs a range of {gates.start_ranges[0]:.6g} m, not {start_range:g} m; raise the acceleration."
         )
     time = (start_range - gates.start_ranges[0]) / speeds[0] + gates.step_times.sum()
     warn_of_gravity(time, orbit_rate)

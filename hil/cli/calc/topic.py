@@ -23,9 +23,7 @@ from hil.cli.calc.answer import Answer
 from hil.cli.output import JsonOption
 
 Topic = Callable[..., Answer]
-PlotOption = Annotated[
-    Path | None, typer.Option("--plot", metavar="FILE", help="Draw the chart (.png, .svg or .pdf).")
-]
+PlotOption = Annotated[Path | None, typer.Option("--plot", metavar="FILE", help="Draw the chart (.png, .svg or .pdf).")]
 
 topics = typer.Typer(rich_markup_mode=None, add_completion=False)
 

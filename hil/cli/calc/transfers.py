@@ -54,9 +54,7 @@ def bielliptic(
     plan = handbook.bielliptic(radius, final_radius, via, turn=turn, body=body)
     rival = handbook.hohmann(radius, final_radius, turn=turn, body=body)
     even = None if turn else handbook.bielliptic_break_even(final_radius / radius)
-    answer = (
-        planned(plan).add("hohmann_dv", rival.total_dv, "m/s").add("hohmann_duration", rival.duration, "min")
-    )
+    answer = planned(plan).add("hohmann_dv", rival.total_dv, "m/s").add("hohmann_duration", rival.duration, "min")
     answer.add("saving", rival.total_dv - plan.total_dv, "m/s")
     answer.add("break_even_radius", None if even is None else even * radius, "km")
     return answer.chart(drawn("transfers.circles_chart", final_radius / radius, via / radius))

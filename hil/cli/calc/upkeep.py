@@ -17,9 +17,7 @@ if TYPE_CHECKING:
 _ORBIT = elements("The orbit to hold.")
 _DRAG_AREA = quantity("m^2", "The drag coefficient times the area.")
 _DENSITY = quantity("kg/m^3", "The air's density at the orbit's periapsis; by default a typical one.", None)
-_SCALE_HEIGHT = quantity(
-    "m", "The height over which the density falls by a factor e; by default typical.", None
-)
+_SCALE_HEIGHT = quantity("m", "The height over which the density falls by a factor e; by default typical.", None)
 WindOption = Annotated[bool, typer.Option("--wind/--no-wind", help="Whether the air turns with the body.")]
 _UPKEEP = {
     "period": "min",
@@ -95,9 +93,7 @@ def reboost(
     steady = cancel_drag(Elements(radius, 0, i, 0, 0, 0), *vehicle, body=body).propellant_flow
     if propellant is not None and not 0 < propellant < mass:
         raise InputError(f"--propellant must be above zero and below --mass; found {propellant:g} kg.")
-    answer = planned(cycle.plan).take(
-        cycle, decay_time="day", propellant_per_reboost="kg", propellant_flow="kg/day"
-    )
+    answer = planned(cycle.plan).take(cycle, decay_time="day", propellant_per_reboost="kg", propellant_flow="kg/day")
     answer.add("continuous_flow", steady, "kg/day").take(air, density="kg/m^3", scale_height="km")
     answer.add("lifetime", None if propellant is None else propellant / cycle.propellant_flow, "day")
 
@@ -107,9 +103,7 @@ def reboost(
     return answer.chart(drawn("propulsion.reboost_chart", flow, steady, drop, mass))
 
 
-def _air(
-    radius: float, density: float | None, scale_height: float | None, wind: bool, body: "Body"
-) -> "Atmosphere":
+def _air(radius: float, density: float | None, scale_height: float | None, wind: bool, body: "Body") -> "Atmosphere":
     """Return the air at `radius`, taking from the typical profile whatever was not given."""
     from ground.handbook import Atmosphere
     from ground.handbook.validity import orbit_radius

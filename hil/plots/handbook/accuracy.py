@@ -13,9 +13,7 @@ from hil.plots.plans import time_unit
 def growth_chart(radius: float, errors: handbook.OrbitErrors, angle: float, body: Body) -> Figure:
     """The errors in position and speed, round the orbit."""
     across = "Angle travelled, deg"
-    figure, (position, speed) = chart(
-        "Error growth", (across, "Position error, m"), (across, "Speed error, m/s")
-    )
+    figure, (position, speed) = chart("Error growth", (across, "Position error, m"), (across, "Speed error, m/s"))
     angles = np.linspace(min(angle, 0), max(angle, 2 * np.pi), 1000)
     grown = handbook.error_growth(radius, errors, angles, body=body)
     position.plot(np.degrees(angles), grown.radius, label="radial")
@@ -57,9 +55,7 @@ def validity_chart(plan: Plan, first: float, last: float, position_error: float)
     decades = np.log10(np.maximum(100 * np.quantile(shares, 0.95, axis=-1).T, 1e-9))
     grid = times / scale, sizes / 1e3, decades
     filled = panel.contourf(*grid, np.arange(-3, 3), cmap="YlOrRd", extend="both")
-    figure.colorbar(
-        filled, label="Arrival error left, in 95 % of directions", format=lambda x, _: f"{10.0**x:g} %"
-    )
+    figure.colorbar(filled, label="Arrival error left, in 95 % of directions", format=lambda x, _: f"{10.0**x:g} %")
     if decades.min() < 1 < decades.max():
         panel.contour(*grid, [1], colors="black")
         panel.plot([], [], "k", label="the handbook's 10 %")

@@ -53,9 +53,7 @@ def azimuth_chart(latitude: float, inclination: float, speed: float, heading: He
         tilts = np.linspace(site, math.pi - site, 400)
         inertial = azimuths(site, tilts)[0]
         panel.plot(np.degrees(tilts), inertial, color="0.75", linewidth=0.8)
-        panel.annotate(
-            f"{math.degrees(site):.0f}°", (math.degrees(site), inertial[0]), color="0.4", size="small"
-        )
+        panel.annotate(f"{math.degrees(site):.0f}°", (math.degrees(site), inertial[0]), color="0.4", size="small")
     tilts = np.linspace(abs(latitude), math.pi - abs(latitude), 400)
     for values, label in zip(azimuths(latitude, tilts), ("in space", "over the ground"), strict=True):
         panel.plot(np.degrees(tilts), values, label=f"{label}, latitude {math.degrees(latitude):.4g}°")
@@ -73,9 +71,7 @@ def timing_chart(timings: Mapping[float, tuple[Array, LaunchTiming]]) -> Figure:
     return figure
 
 
-def compatible_chart(
-    orbit: CompatibleOrbit, revolutions: int, days: int, latitude: float | None, body: Body
-) -> Figure:
+def compatible_chart(orbit: CompatibleOrbit, revolutions: int, days: int, latitude: float | None, body: Body) -> Figure:
     """Draw altitude against revolutions a day and, for a site, the inclinations that give two passes."""
     labels = [("revolutions an effective day", "mean altitude (km)")]
     labels += [("revolutions between the passes", "inclination (deg)")] * (latitude is not None)

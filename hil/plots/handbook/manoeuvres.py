@@ -77,9 +77,7 @@ def phasing_chart(plan: Plan, orbit: Elements, revolutions: int, thrust_angle: f
 
 def small_correction_chart(radius: float, a_error: float, e: float, body: Body) -> Figure:
     """Each burn, their total and the one-burn cost, against the error in semi-major axis."""
-    figure, (panel,) = chart(
-        f"Regaining a circle from e = {e:g}", ("Error in semi-major axis, km", "Δv, m/s")
-    )
+    figure, (panel,) = chart(f"Regaining a circle from e = {e:g}", ("Error in semi-major axis, km", "Δv, m/s"))
     errors = np.linspace(-2, 2, 401) * (max(abs(a_error), e * radius) or 1e3)
     first, second = handbook.small_correction_dv(radius, errors, e, body=body)
     panel.plot(errors / 1e3, first, ":", label="burn at apoapsis")

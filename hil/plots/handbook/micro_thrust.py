@@ -30,9 +30,7 @@ def spiral_chart(radius: float, final_radius: float, acceleration: float, body: 
     return figure
 
 
-def elements_chart(
-    orbit: Elements, acceleration: float, direction: ThrustDirection, arc: float, body: Body
-) -> Figure:
+def elements_chart(orbit: Elements, acceleration: float, direction: ThrustDirection, arc: float, body: Body) -> Figure:
     """The changes of the elements as the arc lengthens."""
     across = "Arc under thrust, deg"
     figure, (size, shape, angles) = chart(
@@ -42,9 +40,7 @@ def elements_chart(
         (across, "Change, deg"),
     )
     arcs = np.linspace(0, arc, 61)
-    changes = [
-        handbook.micro_thrust_changes(orbit, acceleration, direction, arc=each, body=body) for each in arcs
-    ]
+    changes = [handbook.micro_thrust_changes(orbit, acceleration, direction, arc=each, body=body) for each in arcs]
     size.plot(np.degrees(arcs), [each.a for each in changes])
     shape.plot(np.degrees(arcs), [each.e for each in changes])
     for name in ("i", "raan", "argp", "phase"):

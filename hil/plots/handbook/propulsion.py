@@ -56,9 +56,7 @@ def reboost_chart(flow: Callable[[float], float], steady_flow: float, drop: floa
     return figure
 
 
-def finite_burn_chart(
-    radius: float, dv: ArrayLike, acceleration: float, specific_impulse: float, body: Body
-) -> Figure:
+def finite_burn_chart(radius: float, dv: ArrayLike, acceleration: float, specific_impulse: float, body: Body) -> Figure:
     """Lead time and loss against thrust level, for this impulse and two smaller ones."""
     figure, (lead, loss) = chart("Finite burn", (_THRUST_LEVEL, "Lead time, s"), (_THRUST_LEVEL, "Loss, m/s"))
     levels = acceleration * np.geomspace(0.5, 10, 50)

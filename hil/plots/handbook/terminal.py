@@ -23,9 +23,7 @@ def steering_chart(law: str, history: SteeringHistory, orbit_rate: float) -> Fig
     ):
         rates.plot(history.times, rate * 1e3, label=label)
         thrust.plot(history.times, acceleration, label=label)
-    rates.axhline(
-        -orbit_rate * 1e3, color="black", linestyle="--", linewidth=0.8, label="the local frame's pitch"
-    )
+    rates.axhline(-orbit_rate * 1e3, color="black", linestyle="--", linewidth=0.8, label="the local frame's pitch")
     for panel in (rates, thrust):
         panel.legend(fontsize="small")
     return figure

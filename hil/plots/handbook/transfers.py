@@ -17,14 +17,10 @@ _RELATIVE_COST = "Total Δv / first circular speed"
 def plane_change_chart(turn: float, ratio: float) -> Figure:
     """The cost of turning at each apoapsis, the line of best apoapses, and the time it takes."""
     across = "Apoapsis / radius"
-    figure, (cost, time) = chart(
-        "Three-impulse plane change", (across, _RELATIVE_COST), (across, "Time / period")
-    )
+    figure, (cost, time) = chart("Three-impulse plane change", (across, _RELATIVE_COST), (across, "Time / period"))
     ratios = np.geomspace(1, max(30, 2 * ratio), 200)
     for degrees in sorted({20, 40, 60, 90, round(float(np.degrees(turn)), 2)}):
-        cost.semilogx(
-            ratios, handbook.bielliptic_cost(1, ratios, turn=np.radians(degrees)), label=f"{degrees:g}°"
-        )
+        cost.semilogx(ratios, handbook.bielliptic_cost(1, ratios, turn=np.radians(degrees)), label=f"{degrees:g}°")
     turns = np.radians(np.linspace(38, 58.9, 100))
     best = handbook.best_apoapsis_ratio(turns)
     cost.plot(best, handbook.bielliptic_cost(1, best, turn=turns), "k:", label="best apoapsis")
@@ -58,9 +54,7 @@ def circles_chart(ratio: float, intermediate: float) -> Figure:
 
 def arrival_chart(plan: Plan, initial: Elements, final: Elements) -> Figure:
     """The transfer, and the least cost from the same departure to every point of the final orbit."""
-    figure, (orbits, panel) = chart(
-        "Two-impulse transfer", ("", ""), ("Arrival true anomaly, deg", "Total Δv, m/s")
-    )
+    figure, (orbits, panel) = chart("Two-impulse transfer", ("", ""), ("Arrival true anomaly, deg", "Total Δv, m/s"))
     draw_orbits(orbits, plan)
     arrivals = np.arange(0.25, 360, 0.5)
     costs = _costs(plan, initial, final, initial.true_anomaly, np.radians(arrivals))
@@ -80,9 +74,7 @@ def cost_map_chart(plan: Plan, initial: Elements, final: Elements) -> Figure:
     costs = _costs(plan, initial, final, np.radians(departures), np.radians(arrivals)[:, None])
     least = max(plan.total_dv, 1e-3)
     levels = least * np.array([1, 1.02, 1.05, 1.1, 1.2, 1.5, 2, 3])
-    filled = panel.contourf(
-        departures, arrivals, np.minimum(costs, 4 * least), levels, cmap="Blues_r", extend="max"
-    )
+    filled = panel.contourf(departures, arrivals, np.minimum(costs, 4 * least), levels, cmap="Blues_r", extend="max")
     figure.colorbar(filled, label="Least total Δv, m/s", format="%.4g")
     ends = np.degrees([plan.details["departure_anomaly"], plan.details["arrival_anomaly"]])
     mark(panel, ends[0], ends[1], "cheapest")

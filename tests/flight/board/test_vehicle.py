@@ -32,9 +32,7 @@ class Rig:
             plant.commands[0] = 0
             plant.commands[0, [frame.STEP, frame.STRING, frame.FIX_WANTED]] = plant.runs[0].step, string, -1
             for axis in range(3):
-                plant.commands[0, frame.THRUST + axis] = round(
-                    (high[2 * axis] - high[2 * axis + 1]) * ONE / STEP
-                )
+                plant.commands[0, frame.THRUST + axis] = round((high[2 * axis] - high[2 * axis + 1]) * ONE / STEP)
             plant.delivered[0] = True
             pico.levels[15] = plant.act()
         pico.open_for.clear()
@@ -43,9 +41,7 @@ class Rig:
         distance, azimuth, elevation = true[frame.DOCKING_SENSOR : frame.DOCKING_SENSOR + 3]
         counts = round(distance * 65536 / 16000 + 2), 32768 + 4 * azimuth, 32768 + 4 * elevation
         seen = true[frame.VALID] & frame.DOCKING_VALID
-        pico.analogue = {
-            26 + index: min(max(count, 1), 65535) * bool(seen) for index, count in enumerate(counts)
-        }
+        pico.analogue = {26 + index: min(max(count, 1), 65535) * bool(seen) for index, count in enumerate(counts)}
         pico.registers = struct.pack("<3i", *true[frame.ACCELEROMETER : frame.ACCELEROMETER + 3])
         pico.sleep_us(6000)  # the time a step takes
         self.steps += 1
@@ -66,9 +62,7 @@ def test_the_example_docks(pico, tmp_path, capsys, fault):
     assert rig.plant.outcome(0) == "docked" and all_shut(pico) and not list(tmp_path.iterdir())
     assert rig.plant.runs[0].open_string == (frame.STRING_B if fault else frame.STRING_A)
     assert " overruns 0 worst step us 6000 " in capsys.readouterr().out
-    assert (
-        max(later - earlier for earlier, later in zip(pico.feeds, pico.feeds[1:], strict=False)) <= 2 * STEP
-    )
+    assert max(later - earlier for earlier, later in zip(pico.feeds, pico.feeds[1:], strict=False)) <= 2 * STEP
 
 
 def test_after_a_crash_the_valves_are_shut_and_the_next_flight_holds_until_resumed(pico, tmp_path):

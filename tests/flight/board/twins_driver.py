@@ -53,9 +53,7 @@ def results(count):
         vector[2] = draw(LIMIT)
         note("along", along(vector, case % 2, direction))
         if case % 4 == 0:
-            words[case % 17] = [draw(LIMIT), draw(LIMIT), LIMIT + 1, -LIMIT - 1, -LIMIT, draw(4 * LIMIT)][
-                case // 4 % 6
-            ]
+            words[case % 17] = [draw(LIMIT), draw(LIMIT), LIMIT + 1, -LIMIT - 1, -LIMIT, draw(4 * LIMIT)][case // 4 % 6]
             pack_into(frame, case & 255, words)
             note("pack_into", frame[case % 78], *frame[75:])
             words[case % 17] = clamp(words[case % 17], LIMIT) >> 1

@@ -65,9 +65,7 @@ def flown_rates(law):
     up = np.cross(sight, [0, 0, 1])  # toward the zenith, across the line of sight
     sweep = (START.pitch_rate + ORBIT_RATE) * up + [0, 0, START.yaw_rate]
     target = mission.start.pair[0]
-    pair = np.array(
-        [target, from_local(target, np.r_[-START.range * sight, SPEED * sight - START.range * sweep])]
-    )
+    pair = np.array([target, from_local(target, np.r_[-START.range * sight, SPEED * sight - START.range * sweep])])
     rates = []
     for step in range(1, round(TIMES[-1] * RATE) + 1):
         state, axes = to_local(*pair), local_axes(pair[0])

@@ -23,7 +23,9 @@ def coasted(mission, start, seconds):
 @pytest.mark.parametrize("target", [LOW_ORBIT, 'a = "7200 km"\ne = 0.05\ni = "98 deg"'], ids=["round", "eccentric"])
 def test_five_minutes_at_60_km(target):
     """Without the tabled residual, curvature alone would be 0.3 m/s."""
-    mission = mission_from((-4000, -60000, 2000), (0, 7, 0), target=target, overrides={"plan.duration": "1 h", "plan.coast": False})
+    mission = mission_from(
+        (-4000, -60000, 2000), (0, 7, 0), target=target, overrides={"plan.duration": "1 h", "plan.coast": False}
+    )
     position, velocity = coasted(mission, 100, 300)
     assert position < 5
     assert velocity < 0.025

@@ -38,22 +38,16 @@ def test_uncorrected_cross_track_errors_swing_as_in_the_closed_form():
         "accelerometer.bias": "0 m/s^2",
     }
     errors = {"errors.position": "5 m", "errors.velocity": "0.02 m/s", "accelerometer.alignment": "0 deg"}
-    mission = example_mission(
-        "demo", {**exact, **errors, "guidance.midcourse": False, "plan.duration": "40 min"}
-    )
+    mission = example_mission("demo", {**exact, **errors, "guidance.midcourse": False, "plan.duration": "40 min"})
     prediction, rate = predict_dispersions(mission), (mission.scenario.body.mu / 6778e3**3) ** 0.5
     angle = rate * mission.arrival_time
-    assert prediction.arrival.sigma[2] == pytest.approx(
-        np.hypot(5 * np.cos(angle), 0.02 / rate * np.sin(angle)), 0.03
-    )
+    assert prediction.arrival.sigma[2] == pytest.approx(np.hypot(5 * np.cos(angle), 0.02 / rate * np.sin(angle)), 0.03)
     assert prediction.midcourse_fuel.p99 == 0
 
 
 def test_events_add_up_and_a_second_call_gives_the_same():
     prediction = predict_dispersions(demo_mission())
-    assert [event.time for event in prediction.events] == [
-        event.burn.start.time for event in demo_mission().events
-    ]
+    assert [event.time for event in prediction.events] == [event.burn.start.time for event in demo_mission().events]
     points = [event for event in prediction.events if event.kind == "midcourse"]
     assert sum(event.fuel.mean for event in points) == pytest.approx(prediction.midcourse_fuel.mean)
     assert {event.corrected_from for event in points} == {"radar"}

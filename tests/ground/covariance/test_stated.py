@@ -31,9 +31,7 @@ def test_a_settled_radar_states_its_biases():
     mission = demo_mission()
     radar, times = mission.scenario.radar, np.arange(0, 900, 10)
     sigmas = stated_uncertainty(mission, times, np.full(90, 11), STILL * 90)[-1]
-    assert sigmas[:3] == pytest.approx(
-        [600 * radar.angle_bias, radar.range_bias, 600 * radar.angle_bias], rel=0.1
-    )
+    assert sigmas[:3] == pytest.approx([600 * radar.angle_bias, radar.range_bias, 600 * radar.angle_bias], rel=0.1)
 
 
 def test_nothing_is_stated_until_ready_and_the_doubt_grows_unmeasured():

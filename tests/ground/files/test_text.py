@@ -4,9 +4,7 @@ from ground.errors import InputError
 from ground.files.text import decode, read_bytes
 
 
-@pytest.mark.parametrize(
-    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
-)
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"])
 @pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r", "\r\r\n"])
 def test_encodings_and_line_ends(encoding, line_end):
     assert decode(f"# café{line_end}i = 5°{line_end}".encode(encoding), "f") == "# café\ni = 5°\n"

@@ -130,9 +130,7 @@ def test_multi_step_braking_by_the_corridor_rule(case):
 
 @given(st.floats(0.5, 300), st.floats(0.05, 0.3), st.floats(0, 0.45), st.floats(0.001, 0.05))
 def test_corridor_bands_fit_between_the_planned_speeds(speed, tolerance, final_speed, scale):
-    schedule = braking_schedule(
-        speed, tolerance, final_speed=final_speed, scale_sigma=scale, speed_sigma=0.01
-    )
+    schedule = braking_schedule(speed, tolerance, final_speed=final_speed, scale_sigma=scale, speed_sigma=0.01)
     assert schedule.speeds[-1] == final_speed
     assert (3 * schedule.sigmas <= np.append(-np.diff(schedule.speeds)[1:], tolerance) + 1e-12).all()
 

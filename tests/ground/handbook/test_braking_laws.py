@@ -40,9 +40,7 @@ def test_on_off_switching_law():
 
 def test_square_root_law_warns_where_it_no_longer_corrects_speed():
     with pytest.warns(SoftdockWarning, match="625 m"):
-        square_root_braking(
-            [0, -300, 0, 0, 25, 0], RATE, 0.5, speed_gain=0.02, steering_gain=1, stop_range=20
-        )
+        square_root_braking([0, -300, 0, 0, 25, 0], RATE, 0.5, speed_gain=0.02, steering_gain=1, stop_range=20)
 
 
 def test_limits_are_named():

@@ -39,10 +39,7 @@ def flown(approach, gain, bias=0.0):
         target = RADIUS * np.array([math.cos(RATE * time), math.sin(RATE * time), 0])
         chaser = target - state[:3]
         gravity = MU * (chaser / np.linalg.norm(chaser) ** 3 - target / RADIUS**3)
-        thrust = (
-            gain(distance) * (rates - [bias, 0]) @ across
-            + (gravity @ sight + distance * rates @ rates) * sight
-        )
+        thrust = gain(distance) * (rates - [bias, 0]) @ across + (gravity @ sight + distance * rates @ rates) * sight
         return np.r_[state[3:], gravity - thrust]
 
     position = approach.range * np.array([math.cos(approach.angle), math.sin(approach.angle), 0])
@@ -70,9 +67,7 @@ def test_collision_steering():
 def test_biased_collision_steering():
     bias = float(collision_bias(RATE, START.angle, 2))
     biased = collision_steering(START, 200, 2, bias=bias)
-    settled = [
-        settled_collision_rate(RATE, biased.angles, 2, bias=bias, time_to_go=left) for left in (None, 50)
-    ]
+    settled = [settled_collision_rate(RATE, biased.angles, 2, bias=bias, time_to_go=left) for left in (None, 50)]
 
     assert bias == approx(-0.00113472818, abs=1e-11)
     assert flown(START, lambda distance: distance / 2, bias)[0] == approx(-0.00122554698, abs=1e-8)
@@ -91,9 +86,7 @@ def test_proportional_navigation():
 
     assert flown(START, lambda _: 100)[0] == approx(5.38484174e-05, abs=1e-8)
     assert proportional_steering(START, 200, 100).pitch_rates == approx(5.38373242e-05, abs=1e-8)
-    assert proportional_steering(START, 200, 100, hold_angle=True).pitch_rates == approx(
-        4.79086804e-05, abs=1e-8
-    )
+    assert proportional_steering(START, 200, 100, hold_angle=True).pitch_rates == approx(4.79086804e-05, abs=1e-8)
     assert (bias, -RATE) == approx((-0.0007037844, -0.00113140246), abs=1e-9)
     assert flown(turning, lambda _: 100, bias)[0] == approx(-0.00113247393, abs=1e-8)
     biased = proportional_steering(turning, 200, 100, bias=bias, hold_angle=True)
@@ -123,9 +116,7 @@ def test_collision_closed_form_is_the_integral_158():
 @pytest.mark.parametrize("gain", [40, 60])
 def test_low_gains_warn_and_stay_continuous(gain):
     with pytest.warns(SoftdockWarning, match="pitch above 3"):
-        rates = [
-            proportional_steering(START, 200, k, bias=1e-4, hold_angle=True) for k in (gain, gain - 1e-5)
-        ]
+        rates = [proportional_steering(START, 200, k, bias=1e-4, hold_angle=True) for k in (gain, gain - 1e-5)]
     assert rates[0].pitch_rates == approx(rates[1].pitch_rates, rel=1e-5)
 
 

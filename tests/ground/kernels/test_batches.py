@@ -21,9 +21,7 @@ def solve_all(threads=None, order=slice(None)):
     states, ends, times = STATES[order], ENDS[order], TIMES[order]
     results = (
         *kepler_transition(states, times, EARTH.mu, threads=threads),
-        *lambert_sets(
-            states[:, :3], ends, times, EARTH.mu, normal=[0, 0, 1], max_revolutions=2, threads=threads
-        ),
+        *lambert_sets(states[:, :3], ends, times, EARTH.mu, normal=[0, 0, 1], max_revolutions=2, threads=threads),
         *propagate_transition(NEAR[order, None], [900, -300, 50], EARTH, threads=threads),
     )
     return [result[order] for result in results]

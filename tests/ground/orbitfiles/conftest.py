@@ -50,9 +50,7 @@ def oem():
         text, metadata = _head("OEM", frame, "UTC", "EARTH")
         for times, states in segments:
             dates = [str(Epoch.parse("2024-05-09") + time) for time in times]
-            text += (
-                f"META_START\n{metadata}START_TIME = {dates[0]}\n{extra}STOP_TIME = {dates[-1]}\nMETA_STOP\n"
-            )
+            text += f"META_START\n{metadata}START_TIME = {dates[0]}\n{extra}STOP_TIME = {dates[-1]}\nMETA_STOP\n"
             for date, state in zip(dates, np.asarray(states) / 1e3, strict=True):
                 text += f"{date} {' '.join(f'{value:.9f}' for value in state)}\n"
         return text

@@ -91,9 +91,7 @@ def test_xml_refusals(read, opm, old, new, cause):
         read(as_xml(opm()).replace(old, new))
 
 
-@pytest.mark.parametrize(
-    ("frame", "dv"), [("GCRF", (-1, 3, 2)), ("RTN", (1, 2, 3)), ("TNW", (2, -1, 3))], ids=str
-)
+@pytest.mark.parametrize(("frame", "dv"), [("GCRF", (-1, 3, 2)), ("RTN", (1, 2, 3)), ("TNW", (2, -1, 3))], ids=str)
 def test_a_manoeuvre_is_flown_in_its_own_frame(read, opm, frame, dv):
     # At -x and moving along +z, the radial axis is -x and the orbit normal is +y.
     orbit = read(

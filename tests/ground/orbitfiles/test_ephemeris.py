@@ -19,10 +19,7 @@ def truth():
     def rates(time, state):
         position, radius = state[:3], np.linalg.norm(state[:3])
         oblate = (
-            1.5
-            * EARTH.j2
-            * (EARTH.radius / radius) ** 2
-            * ([1, 1, 3] - 5 * (position[2] / radius) ** 2 * np.ones(3))
+            1.5 * EARTH.j2 * (EARTH.radius / radius) ** 2 * ([1, 1, 3] - 5 * (position[2] / radius) ** 2 * np.ones(3))
         )
         extra = 1e-4 * np.sin(3.4e-3 * time + np.arange(3))
         return np.r_[state[3:], -EARTH.mu * position / radius**3 * (1 + oblate) + extra]
@@ -65,9 +62,7 @@ def test_a_sparse_ephemeris_warns_and_is_propagated(read, oem):
 
 def test_the_usable_span_sets_the_epoch_and_leaving_it_warns(read, oem):
     times = np.arange(0.0, 301, 60)
-    orbit = read(
-        oem((times, propagate(STATE, times, EARTH)), extra="USEABLE_START_TIME = 2024-05-09T00:01:30\n")
-    )
+    orbit = read(oem((times, propagate(STATE, times, EARTH)), extra="USEABLE_START_TIME = 2024-05-09T00:01:30\n"))
     assert orbit.epoch - ZERO == 120
     for time in (30.0, 900.0):
         with pytest.warns(SoftdockWarning, match="outside the ephemeris"):

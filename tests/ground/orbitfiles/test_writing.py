@@ -90,13 +90,9 @@ def test_a_plans_oem_has_a_segment_for_each_coast(path):
 def test_both_exports_read_back_as_the_plan(path, plan):
     axes = working_axes(plan.rendezvous.body.name, EPOCH)
     write_opm(path, plan, 3000.0, 2800.0, epoch=EPOCH)
-    assert rotated(read_orbit(path).state_at(EPOCH + 3100), axes) == pytest.approx(
-        flown(plan, 3100.0), abs=0.02
-    )
+    assert rotated(read_orbit(path).state_at(EPOCH + 3100), axes) == pytest.approx(flown(plan, 3100.0), abs=0.02)
     write_plan_oem(path, plan, epoch=EPOCH)
-    assert rotated(read_orbit(path).state_at(EPOCH + 1500), axes) == pytest.approx(
-        flown(plan, 1500.0), abs=0.02
-    )
+    assert rotated(read_orbit(path).state_at(EPOCH + 1500), axes) == pytest.approx(flown(plan, 1500.0), abs=0.02)
 
 
 @pytest.mark.parametrize(

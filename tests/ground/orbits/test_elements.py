@@ -24,9 +24,7 @@ angles = st.floats(0, math.tau)
 
 
 def test_vallado_example_2_5():
-    found = elements_from_state(
-        1e3 * np.array([6524.834, 6862.875, 6448.296, 4.901327, 5.533756, -1.976341]), MU
-    )
+    found = elements_from_state(1e3 * np.array([6524.834, 6862.875, 6448.296, 4.901327, 5.533756, -1.976341]), MU)
     assert (found.a, found.e) == pytest.approx((36127.343e3, 0.832853), rel=1e-6)
     assert_allclose(np.degrees(astuple(found)[2:]), [87.870, 227.898, 53.38, 92.335], atol=0.006)
 
@@ -74,9 +72,7 @@ def test_the_anomalies_agree_at_every_apsis(e):
 @pytest.mark.parametrize(("a", "e"), [(2e7, 0.6), (-2e7, 1.5)])
 def test_the_mean_anomaly_grows_evenly(a, e):
     start = state_from_elements(Elements(a, e, 1, 2, 3, -0.5), MU)
-    gained = mean_from_true(
-        elements_from_state(kepler(start, 4000, MU), MU).true_anomaly, e
-    ) - mean_from_true(-0.5, e)
+    gained = mean_from_true(elements_from_state(kepler(start, 4000, MU), MU).true_anomaly, e) - mean_from_true(-0.5, e)
     assert gained == pytest.approx(4000 * math.sqrt(MU / abs(a) ** 3), rel=1e-12)
 
 

@@ -72,9 +72,7 @@ def test_every_arc_arrives_under_numerical_integration(integrate, normal):
         assert 16000 // period(state, MU) == arc.revolutions
 
 
-@given(
-    st.floats(0, 0.9) | st.floats(1.01, 4), st.floats(0, math.pi), st.floats(-1.5, 1.5), st.floats(0.01, 6)
-)
+@given(st.floats(0, 0.9) | st.floats(1.01, 4), st.floats(0, math.pi), st.floats(-1.5, 1.5), st.floats(0.01, 6))
 def test_the_orbit_that_joined_two_points_is_found_again(e, i, anomaly, turns):
     assume(abs(turns - round(turns)) > 1e-3)
     start = state_from_elements(Elements(7e6 / (1 - e), e, i, 1, 2, anomaly), MU)
@@ -151,9 +149,7 @@ def test_revolutions_appear_at_the_least_time_of_lagranges_equation(angle, revol
     least = minimize_scalar(time, bounds=(1, math.pi), options={"xatol": 1e-12}).fun
     times = least * np.array([0.9, 1 - 1e-9, 1 + 1e-9, 1.1])
     for branch in ("low", "high"):
-        solved = lambert_batch(
-            [1, 0, 0], end, times, 1, normal=NORTH, revolutions=revolutions, branch=branch
-        )[2]
+        solved = lambert_batch([1, 0, 0], end, times, 1, normal=NORTH, revolutions=revolutions, branch=branch)[2]
         assert solved.tolist() == [False, False, True, True]
 
 

@@ -73,9 +73,7 @@ def test_the_matrix_matches_finite_differences(state, j2, time):
     end, matrix = propagate_transition(state, time, EARTH, j2=j2)
     ahead, behind = (propagate(state + step * np.diag(UNITS), time, EARTH, j2=j2) for step in (1e-3, -1e-3))
     differences = ((ahead - behind) / 2e-3 / UNITS).T
-    assert_allclose(
-        matrix * UNITS / UNITS[:, None], differences, rtol=0, atol=1e-7 * np.abs(differences).max()
-    )
+    assert_allclose(matrix * UNITS / UNITS[:, None], differences, rtol=0, atol=1e-7 * np.abs(differences).max())
     assert_array_equal(end, propagate(state, time, EARTH, j2=j2))
 
 

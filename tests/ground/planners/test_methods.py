@@ -26,9 +26,7 @@ relative_velocity = ["0 m/s", "5 m/s", "0 m/s"]
 
 
 def scenario(**keys):
-    return parse_scenario(
-        TWO_ORBITS, overrides={key.replace("__", "."): value for key, value in keys.items()}
-    )
+    return parse_scenario(TWO_ORBITS, overrides={key.replace("__", "."): value for key, value in keys.items()})
 
 
 def test_two_orbits_are_enough(reflown):

@@ -125,9 +125,7 @@ def test_no_altitude_limit_lets_an_orbit_graze():
 
 def test_overrides_accumulate_and_survive_pickling():
     first = parse_scenario(TEXT, overrides={"vehicle.mass": "2 t", "guidance.steering": None})
-    second = pickle.loads(pickle.dumps(first)).with_overrides(
-        {"fault[1].duration": "1 min", "target.a": "7 Mm"}
-    )
+    second = pickle.loads(pickle.dumps(first)).with_overrides({"fault[1].duration": "1 min", "target.a": "7 Mm"})
     assert (second.vehicle.mass, second.guidance.steering) == (2000, "biased-collision")
     assert (second.fault[0].duration, second.target[0]) == (60, 7e6)
     assert (first.fault[0].duration, first.target[0]) == (20, 6778e3)

@@ -33,9 +33,7 @@ def test_both_burns_restore_the_arrival_in_nonlinear_motion(quarter_way):
     state, arrival, transition = quarter_way
     correction = differential_correction(transition)
     uncorrected = integrated(state + DEVIATION, 0.75 * TRANSFER_TIME) - arrival
-    corrected = integrated(
-        state + DEVIATION + np.r_[0, 0, 0, correction.burn @ DEVIATION], 0.75 * TRANSFER_TIME
-    )
+    corrected = integrated(state + DEVIATION + np.r_[0, 0, 0, correction.burn @ DEVIATION], 0.75 * TRANSFER_TIME)
     left = corrected + np.r_[0, 0, 0, correction.arrival @ DEVIATION] - arrival
     assert np.linalg.norm(left[:3]) < 0.005 * np.linalg.norm(uncorrected[:3])
     assert np.linalg.norm(left[3:]) < 0.005 * np.linalg.norm(uncorrected[3:])
@@ -78,9 +76,7 @@ def test_a_half_turn_is_singular_out_of_plane():
 def test_a_direction_is_left_to_a_later_correction_with_a_longer_lever():
     later = np.vstack([np.diag([50.0, 50.0, 500.0]), np.eye(3)])
     transition = np.block([[np.eye(3), np.diag([300.0, 200.0, 100.0])], [np.zeros((3, 3)), np.eye(3)]])
-    assert np.diag(differential_correction(transition, later=[later]).steer) == pytest.approx(
-        [1 / 300, 1 / 200, 0]
-    )
+    assert np.diag(differential_correction(transition, later=[later]).steer) == pytest.approx([1 / 300, 1 / 200, 0])
 
 
 def test_no_shift_is_best_when_delay_always_pays():

@@ -21,33 +21,22 @@ def test_the_reference_arrives_when_its_finite_burns_are_integrated():
     def gravity(position):
         radius = np.linalg.norm(position)
         bulge = 1.5 * body.j2 * (body.radius / radius) ** 2
-        return (
-            -body.mu
-            * position
-            / radius**3
-            * (1 + bulge * (np.array([1, 1, 3]) - 5 * (position[2] / radius) ** 2))
-        )
+        return -body.mu * position / radius**3 * (1 + bulge * (np.array([1, 1, 3]) - 5 * (position[2] / radius) ** 2))
 
     def rates(_, y, direction):
         force = vehicle.main_thrust * np.linalg.norm(direction)
         thrust = local_axes(y[:6]).T @ direction * force / y[12]
-        return np.r_[
-            y[3:6], gravity(y[:3]), y[9:12], gravity(y[6:9]) + thrust, -force / vehicle.exhaust_speed
-        ]
+        return np.r_[y[3:6], gravity(y[:3]), y[9:12], gravity(y[6:9]) + thrust, -force / vehicle.exhaust_speed]
 
     state, time = np.r_[mission.start.pair.ravel(), vehicle.mass], 0.0
     for event in describe_table(mission.table)["events"]:
         dv = np.array(event["dv_local"])
-        state = solve_ivp(rates, (time, event["time"]), state, "DOP853", args=[np.zeros(3)], rtol=1e-12).y[
-            :, -1
-        ]
+        state = solve_ivp(rates, (time, event["time"]), state, "DOP853", args=[np.zeros(3)], rtol=1e-12).y[:, -1]
         time, size = event["time"], np.linalg.norm(dv)
         if event["kind"] == "midcourse":
             state[9:12] += local_axes(state[:6]).T @ dv
             continue
-        lasts = (
-            -state[12] * np.expm1(-size / vehicle.exhaust_speed) * vehicle.exhaust_speed / vehicle.main_thrust
-        )
+        lasts = -state[12] * np.expm1(-size / vehicle.exhaust_speed) * vehicle.exhaust_speed / vehicle.main_thrust
         state = solve_ivp(rates, (0, lasts), state, "DOP853", args=[dv / size], rtol=1e-12).y[:, -1]
         time += lasts
     arrival = to_local(state[:6], state[6:12], body)
@@ -73,9 +62,7 @@ def test_the_integer_correction_is_the_floating_point_one():
                 assert delay == pytest.approx(np.clip(event.shift.best(burn), -30, 30), abs=0.2)
                 shifted += delay != 0
             arrival = event.correction.arrival @ deviation + delay * event.shift.arrival
-            assert np.array(flown.correction) * 1e-6 == pytest.approx(
-                burn + delay * event.shift.burn, abs=3e-5
-            )
+            assert np.array(flown.correction) * 1e-6 == pytest.approx(burn + delay * event.shift.burn, abs=3e-5)
             assert np.array(flown.arrival_correction) * 1e-6 == pytest.approx(arrival, abs=3e-5)
     assert shifted > 10
 
@@ -109,9 +96,7 @@ def test_the_builder_takes_any_plan():
 
 def test_a_plan_to_the_target_itself_is_flown_to_a_point_short_of_it():
     mission = example_mission(overrides={"plan.aim_position": ["0 m"] * 3})
-    ranges = np.linalg.norm(
-        mission.reference_states(np.linspace(0, mission.arrival_time, 500))[:, :3], axis=1
-    )
+    ranges = np.linalg.norm(mission.reference_states(np.linspace(0, mission.arrival_time, 500))[:, :3], axis=1)
     assert ranges.min() > 200
 
 

@@ -15,9 +15,7 @@ def test_both_halves_of_a_bundle_fly(tmp_path):
     write_bundle(approach(), bundle)
     shutil.copytree(bundle / "copy", tmp_path / "copied/board")
 
-    frozen = (
-        tmp_path / "frozen/board"
-    )  # freezing compiles each module the manifest names, and carries no data file
+    frozen = tmp_path / "frozen/board"  # freezing compiles each module the manifest names, and carries no data file
     frozen.mkdir(parents=True)
     shutil.copy(bundle / "copy/main.py", frozen)
 

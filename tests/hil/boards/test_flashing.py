@@ -36,9 +36,7 @@ def table_in_use(board):
 
 def tree(board):
     return {
-        path.relative_to(board.files).as_posix(): path.read_bytes()
-        for path in board.files.rglob("*")
-        if path.is_file()
+        path.relative_to(board.files).as_posix(): path.read_bytes() for path in board.files.rglob("*") if path.is_file()
     }
 
 
@@ -105,9 +103,7 @@ def test_ctrl_c_on_the_host_leaves_the_old_mission(tmp_path):
 def test_a_file_damaged_on_the_way_is_never_activated(tmp_path):
     with VirtualBoard(tmp_path, approach()) as board:
         before = tree(board)
-        board.usb.outward = lambda data: data.replace(
-            b"b'U0RUQg", b"b'U0RVQg"
-        )  # the table's magic, in base 64
+        board.usb.outward = lambda data: data.replace(b"b'U0RUQg", b"b'U0RVQg")  # the table's magic, in base 64
         with pytest.raises(SoftdockError, match=r"mission\.tbl does not read back.*unchanged"):
             flash(approach(OTHER), on=board.port)
         assert tree(board) == before
@@ -129,9 +125,7 @@ def test_code_that_the_board_cannot_load_gives_way_to_a_plainer_form(tmp_path, m
 
 def test_code_that_answers_wrongly_is_never_activated(tmp_path, monkeypatch):
     monkeypatch.setattr(flashing, "forms_for", lambda _: [BYTECODE])
-    monkeypatch.setattr(
-        Image, "files", lambda image, form: built(image, form) | {"mission.tbl": approach().table}
-    )
+    monkeypatch.setattr(Image, "files", lambda image, form: built(image, form) | {"mission.tbl": approach().table})
     with (
         VirtualBoard(tmp_path) as board,
         pytest.raises(SoftdockError, match="does not give the host's answers"),

@@ -16,9 +16,7 @@ from hil.toolchain.building import CodeForm, build
 from tests.flight.board import twins_driver
 from tests.virtual_board import approach, digest_on_cpython
 
-pytestmark = pytest.mark.skipif(
-    not os.environ.get(FIRMWARE_VARIABLE), reason=f"{FIRMWARE_VARIABLE} is not set"
-)
+pytestmark = pytest.mark.skipif(not os.environ.get(FIRMWARE_VARIABLE), reason=f"{FIRMWARE_VARIABLE} is not set")
 
 WATCHDOG_ENABLED = "__import__('machine').mem32[0x40058000] >> 30 & 1"
 
@@ -34,9 +32,7 @@ def test_flash_then_fly_to_contact_then_get_the_repl():
     print(computer)
     assert (flight.outcome, flight.command_digest) == ("docked", digest_on_cpython(approach()))
     assert (computer.word_bits, computer.heap_locked, computer.bytes_allocated) == (32, True, 0)
-    assert (
-        computer.worst_step <= 0.020 and computer.heap_used <= 64 * 1024
-    )  # emulated time does not depend on load
+    assert computer.worst_step <= 0.020 and computer.heap_used <= 64 * 1024  # emulated time does not depend on load
     assert enabled.strip() == "0"
 
 

@@ -139,9 +139,7 @@ def test_a_sweep_covers_every_pair_of_laws_on_the_same_seeds(findings):
 def test_a_sweep_says_why_a_case_cannot_be_flown(near, tmp_path, no_report):
     seen = []
     over = {"vehicle.thrust": ["200 N", "90 kN"]}
-    good, bad = sweep_campaigns(
-        near, 4, over=over, workers=1, out=tmp_path, progress=lambda *now: seen.append(now)
-    )
+    good, bad = sweep_campaigns(near, 4, over=over, workers=1, out=tmp_path, progress=lambda *now: seen.append(now))
     assert (good.result.runs, bad.result, seen[-1]) == (4, None, (8, 8))
     assert escape(bad.error) in (tmp_path / "report.html").read_text("utf-8")
     assert len(list(tmp_path.glob("*/campaign.store"))) == 1

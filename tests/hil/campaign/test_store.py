@@ -17,9 +17,7 @@ pytestmark = pytest.mark.usefixtures("no_report")
 
 def first_progress(scenario, runs, **options):
     seen = []
-    return run_campaign(
-        scenario, runs, workers=1, progress=lambda done, _: seen.append(done), **options
-    ), seen[0]
+    return run_campaign(scenario, runs, workers=1, progress=lambda done, _: seen.append(done), **options), seen[0]
 
 
 def test_a_store_of_format_1_opens():

@@ -65,9 +65,7 @@ def test_ctrl_c_keeps_what_was_flown(near, tmp_path, findings, no_report):
                 break
             time.sleep(0.05)
         os.killpg(process.pid, signal.SIGINT)
-        printed, said = process.communicate(
-            timeout=60
-        )  # ends only when the workers, who share stderr, have too
+        printed, said = process.communicate(timeout=60)  # ends only when the workers, who share stderr, have too
     assert process.returncode == 130
     assert "The same command resumes it" in json.loads(printed)["error"]
     assert "Traceback" not in said

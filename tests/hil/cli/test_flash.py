@@ -19,10 +19,7 @@ def test_the_table_of_a_log_is_flashed_for_its_replay(tmp_path, monkeypatch):
     fly(approach(), on="cpython", out=tmp_path)
     with VirtualBoard(tmp_path) as board:
         result = json.loads(run(tmp_path / "flight.log", "--on", board.port, "--json").stdout)
-        assert (
-            CliRunner().invoke(app, ["replay", str(tmp_path / "flight.log"), "--on", board.port]).exit_code
-            == 0
-        )
+        assert CliRunner().invoke(app, ["replay", str(tmp_path / "flight.log"), "--on", board.port]).exit_code == 0
     assert (result["port"], result["table_checksum"]) == (board.port, approach().table[-3:].hex())
 
 

@@ -30,7 +30,12 @@ def test_fly_inspect_and_replay_agree(softdock, tmp_path):
     assert flown["contact"].keys() >= {"closing_speed", "lateral_speed", "lateral_offset"}
     computer = {"implementation": "micropython", "word_bits": 32, "heap_locked": True, "bytes_allocated": 0}
     assert flown["computer"].items() >= computer.items()
-    assert {path.name for path in (tmp_path / "out").iterdir()} == {"report.html", "flight.log", "trajectory.csv", "flown.oem"}
+    assert {path.name for path in (tmp_path / "out").iterdir()} == {
+        "report.html",
+        "flight.log",
+        "trajectory.csv",
+        "flown.oem",
+    }
     assert softdock("inspect out/flight.log --json")["result"] == flown
     assert softdock("replay out/flight.log --on cpython --json")["command_digest"] == flown["command_digest"]
 
@@ -66,6 +71,11 @@ def test_bad_input_gets_one_message(softdock, line, status, message):
     assert said.count("error: ") == 1
 
 
+def test_a_script_gets_its_errors_as_json(softdock):
+    assert "nowhere.toml" in softdock("fly nowhere.toml --json", 2)["error"]
+    assert "--seed" in softdock("fly near.toml --seed many --json", 2)["error"]
+
+
 def test_every_command_s_help_has_an_example():
     def commands(command):
         return [command, *(each for child in getattr(command, "commands", {}).values() for each in commands(child))]
@@ -75,4 +85,7 @@ def test_every_command_s_help_has_an_example():
 
 def test_help_imports_nothing_heavy(tmp_path):
     heavy = "{'numpy', 'scipy', 'pydantic', 'pint', 'matplotlib', 'serial'}"
-    assert shell(f'"{sys.executable}" -c "import sys, hil.cli; print({heavy} & set(sys.modules))"', tmp_path).stdout == "set()\n"
+    assert (
+        shell(f'"{sys.executable}" -c "import sys, hil.cli; print({heavy} & set(sys.modules))"', tmp_path).stdout
+        == "set()\n"
+    )

@@ -64,12 +64,7 @@ def test_the_cotangential_example_is_the_papers(run):
 def test_compare_lists_the_methods_beside_the_bound(run):
     quick = "--compare", "--set", "plan.dynamics=two-body", "--set", "plan.coast=false"
     text = run(example_text("demo"), *quick).stdout
-    assert (
-        text.index("optimal")
-        < text.index("lambert")
-        < text.index("lower bound")
-        < text.index("cotangential:")
-    )
+    assert text.index("optimal") < text.index("lambert") < text.index("lower bound") < text.index("cotangential:")
     result = json.loads(run(example_text("demo"), *quick, "--json").stdout)
     assert [each["method"] for each in result["methods"]] == ["optimal", "lambert"]
     assert result["skipped"].keys() == {"cotangential", "factoring"}
@@ -91,10 +86,7 @@ def test_plot_draws_the_orbits_and_the_methods_diagram(run, tmp_path, example, t
 
 @pytest.mark.filterwarnings("ignore:.*manoeuvres from")
 def test_exports_start_from_the_chasers_state(run, tmp_path):
-    assert (
-        run(example_text("cotangential"), "--opm", tmp_path / "a.opm", "--oem", tmp_path / "a.oem").exit_code
-        == 0
-    )
+    assert run(example_text("cotangential"), "--opm", tmp_path / "a.opm", "--oem", tmp_path / "a.oem").exit_code == 0
     chaser = load_scenario(tmp_path / "scenario.toml").chaser
     for name in ("a.opm", "a.oem"):
         orbit = read_orbit(tmp_path / name)

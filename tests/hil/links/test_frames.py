@@ -11,9 +11,7 @@ from hil.links.frames import FrameFinder, packed, words_of
 
 words = st.lists(st.integers(-LIMIT - 2, LIMIT + 2) | st.just(0x5AA5), min_size=18, max_size=18)
 frames = st.builds(packed, st.sampled_from([0, frame.SENSORS, frame.STATUS]), words)
-pieces = (
-    frames | st.binary(max_size=90) | st.builds(lambda whole, end: whole[:end], frames, st.integers(0, 77))
-)
+pieces = frames | st.binary(max_size=90) | st.builds(lambda whole, end: whole[:end], frames, st.integers(0, 77))
 
 
 @given(st.integers(0, 255), words)

@@ -29,9 +29,7 @@ def step(plant, thrust=(0, 0, 0), *, string=frame.STRING_A, delivered=True):
 
 
 def test_coasting_matches_an_integration_with_j2_and_drag():
-    mission = mission_from(
-        (-50, -600, 80), target='a = "6678 km"\ne = 0.004\ni = "51.6 deg"', overrides=NO_ERRORS
-    )
+    mission = mission_from((-50, -600, 80), target='a = "6678 km"\ne = 0.004\ni = "51.6 deg"', overrides=NO_ERRORS)
     body, plant = mission.scenario.body, Plant(mission, [0])
     for _ in range(10_000):
         step(plant)
@@ -44,9 +42,7 @@ def test_coasting_matches_an_integration_with_j2_and_drag():
         return np.r_[y[3:], -body.mu * position / radius**3 * (1 + bulge) + drag]
 
     def flown(state, area_over_mass):
-        return solve_ivp(rates, (0, 2000), state, "DOP853", args=[area_over_mass], rtol=1e-13, atol=1e-9).y[
-            :, -1
-        ]
+        return solve_ivp(rates, (0, 2000), state, "DOP853", args=[area_over_mass], rtol=1e-13, atol=1e-9).y[:, -1]
 
     target, chaser = flown(mission.start.pair[0], 2500 / 420e3), flown(mission.start.pair[1], 24 / 3000)
     assert list(plant.runs[0].chaser) == pytest.approx(chaser, abs=0.02)

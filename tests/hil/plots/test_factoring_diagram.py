@@ -11,7 +11,5 @@ def test_the_diagram_shows_each_burn_each_type_and_the_alignment(tolerance):
     draw_diagram(figure.subfigures(1, 1), plan)
     schedule, costs = figure.axes
     assert [text.get_text() for text in schedule.texts] == [f"{burn.size:.4g} m/s" for burn in plan.burns]
-    assert [bar.get_width() for bar in costs.patches] == [
-        each["total_dv"] for each in plan.details["solutions"]
-    ]
+    assert [bar.get_width() for bar in costs.patches] == [each["total_dv"] for each in plan.details["solutions"]]
     assert any("alignment" in line.get_label() for line in schedule.lines) == (tolerance is not None)

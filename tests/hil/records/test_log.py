@@ -81,6 +81,4 @@ def test_the_flown_orbit_is_exported(flown, tmp_path):
     log = read_log(flown[1] / "flight.log")
     write_flown_oem(tmp_path / "flown.oem", log)
     start = from_local(log.records["target"][0], log.records["state"][0], flown[2].body)
-    assert np.array(describe_orbit_file(tmp_path / "flown.oem")["position"]) == pytest.approx(
-        start[:3], abs=0.01
-    )
+    assert np.array(describe_orbit_file(tmp_path / "flown.oem")["position"]) == pytest.approx(start[:3], abs=0.01)

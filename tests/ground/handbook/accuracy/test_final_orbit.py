@@ -51,9 +51,7 @@ def test_the_spread_matches_sampled_flights():
     sigmas = np.array([100, 0.05, 1e-5, 0.02, 0.03, 0.01, 0.02])
     a_errors, e = flown(*(sigmas[:, None] * np.random.default_rng(0).standard_normal((7, 20_000))))
     a_sigma, spread = final_orbit_spread(RADIUS, FIRST, SECOND, correction_errors(sigmas), body=EARTH)
-    assert (a_errors.std(), e.mean(), e.std()) == pytest.approx(
-        (a_sigma, spread.mean, spread.sigma), rel=0.02
-    )
+    assert (a_errors.std(), e.mean(), e.std()) == pytest.approx((a_sigma, spread.mean, spread.sigma), rel=0.02)
     assert np.quantile(e, 0.95) == pytest.approx(spread.quantile(0.95), rel=0.02)
 
 

@@ -57,9 +57,7 @@ def test_the_residual_near_the_singularity_matches_integration(plan):
             return np.hstack([velocity, pull]).ravel()
 
         states = start + np.vstack([np.zeros(6), deviations])
-        flight = solve_ivp(
-            rates, (time, plan.duration), states.ravel(), "DOP853", [plan.duration], rtol=1e-11
-        )
+        flight = solve_ivp(rates, (time, plan.duration), states.ravel(), "DOP853", [plan.duration], rtol=1e-11)
         ends = flight.y.reshape(-1, 6)
         return ends[1:] - ends[0]
 
@@ -78,9 +76,7 @@ def test_the_matrices_match_lamberts_problem_solved_again(plan):
     matrices = sensitivities(plan, time)
     state = plan_states(plan, time)[1] + deviation
     target = plan_states(plan, plan.duration + delay)[0]
-    leaving, arriving = lambert(
-        state[:3], target[:3], plan.duration + delay - time, EARTH.mu, normal=[0, 0, 1]
-    )
+    leaving, arriving = lambert(state[:3], target[:3], plan.duration + delay - time, EARTH.mu, normal=[0, 0, 1])
     burn = matrices.burn[0] @ deviation + matrices.burn_by_delay[0] * delay
     arrival = matrices.arrival[0] @ deviation + matrices.arrival_by_delay[0] * delay
     assert burn == pytest.approx(leaving - state[3:], abs=1e-6)

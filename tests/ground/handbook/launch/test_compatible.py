@@ -65,9 +65,7 @@ def test_the_track_repeats_and_passes_twice_under_j2(between):
 def test_a_second_site_is_overflown(heading):
     sites = LaunchSite(CAPE, -1.4), LaunchSite(0.6, -2.1)
     orbit = compatible_orbit(16, 0.9, sites=sites, heading=heading, j2=False, body=BODY)
-    first, second = (
-        passes(orbit, site.latitude, j2=False)[1][int(heading == "south") :: 2] for site in sites
-    )
+    first, second = (passes(orbit, site.latitude, j2=False)[1][int(heading == "south") :: 2] for site in sites)
     assert apart(second[16] - first[0], -0.7) < 100
 
 

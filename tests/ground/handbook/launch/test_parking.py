@@ -43,9 +43,7 @@ def test_the_launch_leaves_the_site_and_meets_the_target(target, heading, j2):
     east = np.array([-math.sin(meridian), math.cos(meridian), 0])
     up = math.cos(CAPE.latitude) * np.cross(east, [0, 0, 1]) + [0, 0, math.sin(CAPE.latitude)]
     ahead = math.sin(launch.azimuth.inertial) * east + math.cos(launch.azimuth.inertial) * np.cross(up, east)
-    assert plan.rendezvous.chaser[:3] == approx(
-        6578e3 * (math.cos(0.25) * up + math.sin(0.25) * ahead), abs=1
-    )
+    assert plan.rendezvous.chaser[:3] == approx(6578e3 * (math.cos(0.25) * up + math.sin(0.25) * ahead), abs=1)
     assert 600 <= launch.launch_time < 600 + 87000
 
     chaser, time = plan.rendezvous.chaser, 0.0
@@ -67,17 +65,9 @@ def test_without_j2_a_circular_target_costs_a_hohmann_transfer():
 def test_the_node_lead_is_the_secular_drift_and_leaves_no_plane_change():
     target = Elements(7400e3, 0, 0.9, 0.7, 0, 3.0)
     launch = parking_launch(target, CAPE, 6578e3)
-    oblate, round_ = (
-        launch_timing(target, 6578e3, launch.revolutions, CAPE.latitude, j2=j2) for j2 in (True, False)
-    )
-    lead = (
-        oblate.site_angle
-        - round_.site_angle
-        + EARTH.rotation_rate * (oblate.launch_time - round_.launch_time)
-    )
-    target_drift = (
-        -1.5 * EARTH.j2 * (EARTH.radius / 7400e3) ** 2 * math.sqrt(EARTH.mu / 7400e3**3) * math.cos(0.9)
-    )
+    oblate, round_ = (launch_timing(target, 6578e3, launch.revolutions, CAPE.latitude, j2=j2) for j2 in (True, False))
+    lead = oblate.site_angle - round_.site_angle + EARTH.rotation_rate * (oblate.launch_time - round_.launch_time)
+    target_drift = -1.5 * EARTH.j2 * (EARTH.radius / 7400e3) ** 2 * math.sqrt(EARTH.mu / 7400e3**3) * math.cos(0.9)
 
     # The secular formula omits each node's short-period wobble, 0.75 J2 (R/a)² cos i.
     assert launch.node_lead == approx(lead - target_drift * oblate.launch_time, abs=9e-4)

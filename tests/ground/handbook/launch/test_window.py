@@ -20,9 +20,7 @@ INCLINATION = math.atan(math.tan(LATITUDE) / math.sin(math.radians(30)))
 
 def direction(latitude, right_ascension):
     level = math.cos(latitude)
-    return np.array(
-        [level * math.cos(right_ascension), level * math.sin(right_ascension), math.sin(latitude)]
-    )
+    return np.array([level * math.cos(right_ascension), level * math.sin(right_ascension), math.sin(latitude)])
 
 
 def turn_between(site, point, inclination):
@@ -45,9 +43,7 @@ def test_launch_window():
 
 
 @pytest.mark.parametrize("downrange", [0.5, math.pi / 2, 2.4])
-@pytest.mark.parametrize(
-    ("heading", "site", "delay"), [("north", 30, -900), ("north", 30, 700), ("south", 150, 700)]
-)
+@pytest.mark.parametrize(("heading", "site", "delay"), [("north", 30, -900), ("north", 30, 700), ("south", 150, 700)])
 def test_delay_cost_is_the_angle_between_the_planes(downrange, heading, site, delay):
     start = direction(LATITUDE, math.radians(site) + (BODY.rotation_rate + 1e-6) * delay)
 
@@ -87,9 +83,7 @@ def test_the_node_shift_window_ends_where_the_dv_does(latitude, side, share, dv)
     inclination = latitude + share * (math.pi - 2 * latitude)
     window = node_shift_window(side * latitude, inclination, dv, 7000)
     assert window.opens < 0 < window.closes
-    assert node_shift_cost(side * latitude, inclination, [window.opens, window.closes], 7000).dv == approx(
-        [dv, dv]
-    )
+    assert node_shift_cost(side * latitude, inclination, [window.opens, window.closes], 7000).dv == approx([dv, dv])
 
 
 def test_windows_merge_when_the_plane_just_reaches_the_site():

@@ -37,9 +37,7 @@ def test_hohmann_shares_the_turn_at_least_cost(flown):
         (8e6, 42e6),
         [0, -math.sin(plan.details["first_turn"]), math.cos(plan.details["first_turn"])],
     )
-    slopes = [
-        abs(burn.dv @ transfer_normal) / burn.size / r for burn, r in zip(plan.burns, radii, strict=True)
-    ]
+    slopes = [abs(burn.dv @ transfer_normal) / burn.size / r for burn, r in zip(plan.burns, radii, strict=True)]
     assert slopes[0] == pytest.approx(slopes[1], rel=1e-4)
 
 

@@ -33,9 +33,7 @@ def test_phasing_returns_to_the_orbit_at_the_new_place(flown, e, angle, revoluti
 
 
 def test_a_small_phase_change_costs_a_third_of_its_share_of_the_period_twice():
-    assert change_phase(CIRCLE, 1e-4).total_dv == pytest.approx(
-        2e-4 * RATE * CIRCLE.a / (6 * math.pi), rel=1e-4
-    )
+    assert change_phase(CIRCLE, 1e-4).total_dv == pytest.approx(2e-4 * RATE * CIRCLE.a / (6 * math.pi), rel=1e-4)
 
 
 def test_the_ground_track_moves_east(flown):
@@ -63,9 +61,7 @@ def test_the_routine_ends_at_the_nominal_place(flown, a_error, e, tilt, argp):
     orbit = Elements(9e6 + a_error, e, 0.9 + tilt, 0.5 - tilt, argp, 2.01 - argp)
     plan = correction_routine(orbit, CIRCLE, revolutions=2)
     nominal = replace(CIRCLE, true_anomaly=2.0 + RATE * plan.duration)
-    assert state_from_elements(flown(plan), EARTH.mu) == pytest.approx(
-        state_from_elements(nominal, EARTH.mu), abs=0.1
-    )
+    assert state_from_elements(flown(plan), EARTH.mu) == pytest.approx(state_from_elements(nominal, EARTH.mu), abs=0.1)
 
 
 @pytest.mark.parametrize(

@@ -17,9 +17,7 @@ def sampled_costs(starts, ends, times):
     """The cost by Lambert's problem, which shares nothing with the search over ellipses."""
     normal = np.cross(starts[..., :3], starts[..., 3:])
     leaving, arriving, solved = lambert_batch(starts[..., :3], ends[..., :3], times, EARTH.mu, normal=normal)
-    costs = np.linalg.norm(leaving - starts[..., 3:], axis=-1) + np.linalg.norm(
-        arriving - ends[..., 3:], axis=-1
-    )
+    costs = np.linalg.norm(leaving - starts[..., 3:], axis=-1) + np.linalg.norm(arriving - ends[..., 3:], axis=-1)
     return np.where(solved, costs, np.inf)
 
 
@@ -63,9 +61,7 @@ def test_no_sampled_transfer_is_cheaper(flown, final):
     anomalies = np.linspace(0, math.tau, 48, endpoint=False)
     starts, ends = states(FIRST, anomalies)[:, None, None], states(final, anomalies + 0.01)[:, None]
     assert plan.total_dv <= sampled_costs(starts, ends, np.linspace(200, 18000, 100)).min()
-    assert (
-        plan.total_dv <= transfer_costs(FIRST, final, anomalies[:, None], anomalies, min_altitude=None).min()
-    )
+    assert plan.total_dv <= transfer_costs(FIRST, final, anomalies[:, None], anomalies, min_altitude=None).min()
 
 
 def test_two_burns_turn_the_apsides_for_about_half_the_cost_of_one():

@@ -43,9 +43,7 @@ def test_finite_burn_series(powered):
     recomputed = [27308.748, 38415.7599, 10519.8004, 310.849263, 372.989642, 107.816119]
     assert series == pytest.approx(np.array([np.zeros(6), recomputed]), abs=1e-3)
     exact = to_local(*burn(powered, acceleration, 200.0))
-    assert exact == pytest.approx(
-        [27309.0939, 38417.6685, 10520.0717, 310.858782, 373.047597, 107.824503], abs=1e-3
-    )
+    assert exact == pytest.approx([27309.0939, 38417.6685, 10520.0717, 310.858782, 373.047597, 107.824503], abs=1e-3)
 
 
 def test_a_led_burn_differs_from_its_impulse_as_predicted(powered):

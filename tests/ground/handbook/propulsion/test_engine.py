@@ -14,9 +14,7 @@ POUND, FOOT, INCH, G0 = 0.45359237, 0.3048, 0.0254, 9.80665
 
 def test_nozzle_sizing():
     nozzle = size_nozzle(400, 1e6, 40, heat_ratio=1.2, half_angle=math.radians(15), efficiency=0.95)
-    assert (nozzle.pressure_ratio, nozzle.thrust_coefficient) == pytest.approx(
-        (0.00208741992, 1.88427489), 1e-8
-    )
+    assert (nozzle.pressure_ratio, nozzle.thrust_coefficient) == pytest.approx((0.00208741992, 1.88427489), 1e-8)
     assert (nozzle.throat_area, nozzle.length) == pytest.approx((0.000223456055, 0.167591512), 1e-8)
 
 

@@ -28,9 +28,7 @@ def pushing(direction, size):
 
 def test_radial_micro_thrust():
     swing = radial_swing(1.0, 0.1, body=UNIT)
-    assert (swing.escape_acceleration, swing.turning_radius) == pytest.approx(
-        (0.124999962, 1.38196601), abs=1e-6
-    )
+    assert (swing.escape_acceleration, swing.turning_radius) == pytest.approx((0.124999962, 1.38196601), abs=1e-6)
     with pytest.raises(InputError, match="limit is 1/8"):
         radial_swing(1.0, 0.125, body=UNIT)
 

@@ -84,9 +84,7 @@ def test_steady_thrust_holds_the_energy_of_an_ellipse(powered):
             force = drag(position, velocity, 10)
             return force * (1 - thrust / math.hypot(*force)) / 1000
 
-        return (
-            orbit.a - elements_from_state(powered(start, upkeep.period, EARTH.mu, push).y[:, -1], EARTH.mu).a
-        )
+        return orbit.a - elements_from_state(powered(start, upkeep.period, EARTH.mu, push).y[:, -1], EARTH.mu).a
 
     assert abs(sinking(upkeep.steady_thrust)) < 0.002 * sinking(0.0)
     states = kepler(start, np.arange(400) / 400 * upkeep.period, EARTH.mu)
@@ -100,9 +98,7 @@ def test_the_orbit_sinks_by_the_drop_in_the_decay_time(powered):
     start = state_from_elements(Elements(radius, 0, 0.9, 0, 0, 0), EARTH.mu)
     flight = powered(start, cycle.decay_time, EARTH.mu, lambda _, r, v: drag(r, v, 25) / 1000, rtol=1e-10)
     assert radius - elements_from_state(flight.y[:, -1], EARTH.mu).a == pytest.approx(10e3, rel=0.01)
-    assert cycle.plan.total_dv == pytest.approx(
-        math.sqrt(EARTH.mu) * ((radius - 10e3) ** -0.5 - radius**-0.5)
-    )
+    assert cycle.plan.total_dv == pytest.approx(math.sqrt(EARTH.mu) * ((radius - 10e3) ** -0.5 - radius**-0.5))
 
 
 def test_smaller_reboosts_tend_to_continuous_thrust_from_above():
@@ -114,9 +110,7 @@ def test_smaller_reboosts_tend_to_continuous_thrust_from_above():
 
 def test_typical_air_follows_the_profile_within_its_layer():
     air = Atmosphere.typical(330e3)
-    assert air.density * math.exp(-50e3 / air.scale_height) == pytest.approx(
-        air_density(EARTH, 380e3), abs=0, rel=1e-9
-    )
+    assert air.density * math.exp(-50e3 / air.scale_height) == pytest.approx(air_density(EARTH, 380e3), abs=0, rel=1e-9)
     with pytest.raises(InputError, match="100 to 1000 km"):
         Atmosphere.typical(2000e3)
     with pytest.raises(InputError, match="no typical air for moon"):

@@ -86,9 +86,7 @@ def test_single_impulses_remove_eccentricity_and_inclination():
     ],
 )
 def test_shapes(height, radial, along, shape):
-    diagram = circle_diagram(
-        RADIUS, [height, 5, 0, radial * RATE, along * RATE, 0], np.linspace(0, PERIOD, 99)
-    )
+    diagram = circle_diagram(RADIUS, [height, 5, 0, radial * RATE, along * RATE, 0], np.linspace(0, PERIOD, 99))
     drift = diagram.states[:, 4]
     assert diagram.circles[0].shape == shape
     assert (drift.min() < -1e-12 and drift.max() > 1e-12) == (shape in ("circle", "loops"))

@@ -47,8 +47,7 @@ def test_the_loft_hits_the_target():
 @pytest.mark.parametrize(("dynamics", "tolerance"), [("linear", 1e-8), ("two-body", 1e-4)])
 def test_circle_diagram_two_impulse(dynamics, tolerance):
     half, quarter = (
-        two_impulse_closure(RADIUS, LEAD, transfer_angle=angle, dynamics=dynamics)
-        for angle in (math.pi, math.pi / 2)
+        two_impulse_closure(RADIUS, LEAD, transfer_angle=angle, dynamics=dynamics) for angle in (math.pi, math.pi / 2)
     )
     separate = quarter.details["separate_nozzles_dv"] / half.details["separate_nozzles_dv"]
 

@@ -21,9 +21,7 @@ def test_each_model_is_its_own_equation_integrated():
 
     target = state_from_elements(TARGET, EARTH.mu)
     chaser = from_local(target, START)
-    end = solve_ivp(
-        slope, (0, 9000), np.r_[target, chaser - target, chaser], "DOP853", rtol=1e-12, atol=1e-9
-    ).y[:, -1]
+    end = solve_ivp(slope, (0, 9000), np.r_[target, chaser - target, chaser], "DOP853", rtol=1e-12, atol=1e-9).y[:, -1]
     motion = relative_motion(TARGET, START, [9000])
 
     assert motion.linear[0] == approx(to_local(end[:6], end[:6] + end[6:12]), rel=1e-6)

@@ -35,14 +35,10 @@ def test_the_rendezvous_and_the_two_that_the_paper_rules_out(reflown):
         paper.transfer_from(math.degrees(row["launch_angle"])) for row in plan.details["rendezvous"]
     )
     check(first, CASES["rendezvous_root"])
-    for found, wanted in zip(
-        (second, third), CASES["further_roots_same_parking_revolution"]["corrected"], strict=True
-    ):
+    for found, wanted in zip((second, third), CASES["further_roots_same_parking_revolution"]["corrected"], strict=True):
         assert {key: found[key] for key in wanted} == pytest.approx(wanted, rel=1e-7)
     assert [burn.size for burn in plan.burns] == pytest.approx([first["dv1"], -first["dv2"]])
-    assert [burn.time + paper.START for burn in plan.burns] == pytest.approx(
-        [first["t_launch"], first["t_arrival"]]
-    )
+    assert [burn.time + paper.START for burn in plan.burns] == pytest.approx([first["t_launch"], first["t_arrival"]])
     assert reflown(plan).miss < 0.01
 
 

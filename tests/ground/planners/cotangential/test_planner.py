@@ -35,18 +35,13 @@ def test_every_rendezvous_in_the_window_is_listed(orbit, seed):
     rendezvous = random_pair(orbit, seed)
     pair = OrbitPair.of(rendezvous)
     latest, longest = 8 * pair.parking.period, 4 * pair.target.period
-    listed = plan_cotangential(rendezvous, latest_launch=latest, max_transfer_time=longest).details[
-        "rendezvous"
-    ]
+    listed = plan_cotangential(rendezvous, latest_launch=latest, max_transfer_time=longest).details["rendezvous"]
     dense = pair.transfers(pair.parking.start + np.linspace(0, 8 * math.tau, 100_001))
     usable, laps = dense.flyable & (dense.transfer_time < 2 * longest), dense.lateness / pair.target.period
-    at = np.flatnonzero(
-        usable[1:] & usable[:-1] & (np.diff(np.floor(laps)) != 0) & (np.abs(np.diff(laps)) < 0.5)
-    )
+    at = np.flatnonzero(usable[1:] & usable[:-1] & (np.diff(np.floor(laps)) != 0) & (np.abs(np.diff(laps)) < 0.5))
     crossings = at + (np.floor(np.maximum(laps[at], laps[at + 1])) - laps[at]) / np.diff(laps)[at]
     launches, flights = (
-        np.interp(crossings, np.arange(laps.size), times)
-        for times in (dense.launch_time, dense.transfer_time)
+        np.interp(crossings, np.arange(laps.size), times) for times in (dense.launch_time, dense.transfer_time)
     )
     np.testing.assert_allclose([row["launch_time"] for row in listed], launches[flights <= longest], atol=0.1)
 

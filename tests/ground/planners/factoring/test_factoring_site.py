@@ -81,9 +81,7 @@ def test_random_sites_are_overflown(seed, integrate):
 
 def test_a_geostationary_slot_costs_one_apogee_burn():
     slot = math.cbrt(EARTH.mu / EARTH.rotation_rate**2)
-    chaser = state_from_elements(
-        Elements((slot + 7e6) / 2, (slot - 7e6) / (slot + 7e6), 0, 0, 0, 0), EARTH.mu
-    )
+    chaser = state_from_elements(Elements((slot + 7e6) / 2, (slot - 7e6) / (slot + 7e6), 0, 0, 0, 0), EARTH.mu)
     site = Site(latitude=0, right_ascension=1, periapsis_altitude=slot - EARTH.radius - 1)
     apogee_burn = math.sqrt(EARTH.mu / slot) * (1 - math.sqrt(2 * 7e6 / (slot + 7e6)))
     assert plan_site(EARTH, chaser, site, Constraints()).total_dv == pytest.approx(apogee_burn, rel=1e-3)

@@ -13,9 +13,7 @@ def random_problem(orbit, seed, dynamics):
     random = np.random.default_rng(seed)
     tilt, stretch = random.choice([0, 2, 40]), random.choice([0.02, 0.5])
     chaser = orbit(16000, stretch * random.random(), 30, 0, *random.uniform(0, 360, 2))
-    target = orbit(
-        random.uniform(15000, 24000), stretch * random.random(), 30 + tilt, tilt, *random.uniform(0, 360, 2)
-    )
+    target = orbit(random.uniform(15000, 24000), stretch * random.random(), 30 + tilt, tilt, *random.uniform(0, 360, 2))
     aim = random.normal(size=6) * np.repeat([500, 0.1], 3) * (seed % 2)
     return Rendezvous(EARTH, target, chaser, aim, dynamics, 100e3), random.uniform(0.8, 2.5) * 20_000
 
@@ -41,9 +39,7 @@ def test_no_pair_of_times_and_no_revolution_count_is_cheaper(orbit, seed):
     first, second, solved = lambert_sets(
         starts[:, :3], ends[:, :3], arrive - leave, EARTH.mu, normal=normal, max_revolutions=6
     )
-    costs = np.linalg.norm(first - starts[:, None, 3:], axis=-1) + np.linalg.norm(
-        second - ends[:, None, 3:], axis=-1
-    )
+    costs = np.linalg.norm(first - starts[:, None, 3:], axis=-1) + np.linalg.norm(second - ends[:, None, 3:], axis=-1)
     found = plan_lambert(replace(rendezvous, min_altitude=None), duration).total_dv
     assert 0.9 * costs[solved].min() < found <= costs[solved].min() * (1 + 1e-9)
 

@@ -38,14 +38,10 @@ def test_table_1_and_the_60_degree_example(name):
     assert plan.details["final_coast"] == pytest.approx(wanted.get("final_coast", 0), abs=1e-3)
     assert (abs(plan.total_dv - case["printed"]["dv"]) < 5e-4) == case["agrees"]
     if "a" in wanted:
-        assert min(plan.details["solutions"], key=lambda each: each["total_dv"])["a"] == pytest.approx(
-            wanted["a"]
-        )
+        assert min(plan.details["solutions"], key=lambda each: each["total_dv"])["a"] == pytest.approx(wanted["a"])
         assert lowest_altitude(plan) + 0.5 == pytest.approx(wanted["min_radius"], abs=1e-6)
         return
-    assert paper.cost(lead, time - case["printed"]["final_coast"]) == pytest.approx(
-        wanted["dv_at_printed_coast"]
-    )
+    assert paper.cost(lead, time - case["printed"]["final_coast"]) == pytest.approx(wanted["dv_at_printed_coast"])
     if wanted["eq8_coast"] is not None:  # the two ends coincide: Lambert's singular case
         whole_turns = phasing_time(1, math.radians(lead), time)
         assert time - whole_turns == pytest.approx(wanted["eq8_coast"])
@@ -57,12 +53,8 @@ def test_the_cost_jumps_at_time_1_28():
     wanted, tolerance = (CASES["turning_point"][key] for key in ("corrected", "tolerance"))
     lead = paper.dearest_lead(1.28)
     assert lead == pytest.approx(wanted["theta0"], abs=tolerance["theta0"])
-    assert paper.cost(lead - 1e-5, 1.28) == pytest.approx(
-        wanted["dv_just_below"], abs=tolerance["dv_just_below"]
-    )
-    assert paper.cost(lead + 1e-5, 1.28) == pytest.approx(
-        wanted["dv_just_above"], abs=tolerance["dv_just_above"]
-    )
+    assert paper.cost(lead - 1e-5, 1.28) == pytest.approx(wanted["dv_just_below"], abs=tolerance["dv_just_below"])
+    assert paper.cost(lead + 1e-5, 1.28) == pytest.approx(wanted["dv_just_above"], abs=tolerance["dv_just_above"])
     assert paper.cost(19.192, 1.28) == pytest.approx(wanted["dv_at_printed_angle"], abs=1e-6)
 
 
@@ -80,9 +72,7 @@ def test_cost_rises_with_lead_at_time_1_85():
     assert not paper.rises_with_lead(1.28)
 
 
-@pytest.mark.parametrize(
-    ("time", "coast", "cheapest"), [(1, False, 1), (0.75, False, 0), (2, False, 1), (2, True, 0)]
-)
+@pytest.mark.parametrize(("time", "coast", "cheapest"), [(1, False, 1), (0.75, False, 0), (2, False, 1), (2, True, 0)])
 def test_which_neighbour_is_cheaper_depends_on_the_time_and_on_coasting(time, coast, cheapest):
     neighbours = circular_state(1, np.radians([100, -100]), MU)
     ranked = rank_targets(circles(0), neighbours, time, coast=coast)

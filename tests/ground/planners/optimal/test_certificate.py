@@ -47,9 +47,7 @@ def test_the_certificate_holds_under_numerical_integration(seed):
         offset, primer = chaser - path(time)[:6], path(time)[6:]
         return primer[:3] @ offset[3:] - primer[3:] @ offset[:3]
 
-    floor = invariant(duration, from_local(path(duration)[:6], rendezvous.aim)) - invariant(
-        0, rendezvous.chaser
-    )
+    floor = invariant(duration, from_local(path(duration)[:6], rendezvous.aim)) - invariant(0, rendezvous.chaser)
     assert plan.lower_bound == pytest.approx(floor, rel=1e-7)
     assert plan.lower_bound <= plan.total_dv <= floor * (1 + 1e-6)
 
@@ -64,9 +62,7 @@ def test_random_plans_arrive_and_no_other_plan_beats_the_bound(seed):
     random = np.random.default_rng(seed)
     own = np.array([burn.time for burn in plan.burns])
     for spread in (1e-4, 1e-2, 1):
-        times = np.append(
-            own + spread * duration * random.normal(size=len(own)), random.uniform(0, duration, 2)
-        )
+        times = np.append(own + spread * duration * random.normal(size=len(own)), random.uniform(0, duration, 2))
         times = np.concatenate([own, times.clip(0, duration)])
         whole, *parts = relative_transition(rendezvous.target, [duration, *times], EARTH.mu)
         steering = np.hstack(np.linalg.inv(parts)[..., 3:])
@@ -105,9 +101,7 @@ def test_burns_lie_along_the_primer():
     primer = certifying_primer(plan, times=[burn.time for burn in plan.burns])
     np.testing.assert_allclose(primer.vectors, [burn.dv_local / burn.size for burn in plan.burns], atol=1e-3)
     stored = plan.details["primer"]
-    np.testing.assert_allclose(
-        certifying_primer(plan, times=stored["times"]).magnitudes, stored["magnitudes"]
-    )
+    np.testing.assert_allclose(certifying_primer(plan, times=stored["times"]).magnitudes, stored["magnitudes"])
 
 
 def test_the_bound_alone_is_the_linear_plans():

@@ -35,9 +35,7 @@ def test_cost_bound_and_burns(case):
 
 @every_case
 def test_the_family_gives_the_boundary_values(case):
-    np.testing.assert_allclose(
-        symmetric_states(*family_member(case)), [case["start"], case["end"]], atol=1e-8
-    )
+    np.testing.assert_allclose(symmetric_states(*family_member(case)), [case["start"], case["end"]], atol=1e-8)
 
 
 @every_case
@@ -74,9 +72,7 @@ def test_charts_match_the_general_planner(alpha, symmetry):
 def test_six_impulses_can_be_needed_across_the_nodes():
     """The report finds at most four there. Six independent effects at the primer's only peaks leave no choice."""
     angle = 2 * np.pi * 1.94
-    plan = plan_between(
-        *symmetric_states(np.radians(65), np.radians(83), 1.94, symmetry="perpendicular"), angle
-    )
+    plan = plan_between(*symmetric_states(np.radians(65), np.radians(83), 1.94, symmetry="perpendicular"), angle)
     assert len(plan.burns) == 6
     effects = [circular_transition(1, angle - b.time * MEAN_MOTION)[:, 3:] @ b.dv_local for b in plan.burns]
     assert np.linalg.svd(effects)[1].min() > 1e-3

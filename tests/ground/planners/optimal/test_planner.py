@@ -144,8 +144,7 @@ def test_the_programs_derivatives_match_differences(dynamics):
     program = Program(transfer, burns, Floor(np.array([200.0, 4000, 8000]), 7e6))
     point = program.start + 0.05
     differences = [
-        program.constraints(point + step)[0] - program.constraints(point - step)[0]
-        for step in 1e-4 * np.eye(12)
+        program.constraints(point + step)[0] - program.constraints(point - step)[0] for step in 1e-4 * np.eye(12)
     ]
     np.testing.assert_allclose(program.constraints(point)[1], np.transpose(differences) / 2e-4, atol=1e-5)
 

@@ -34,9 +34,7 @@ def test_compatible_orbit(calc):
 
 
 def test_the_two_impulse_burns_close_the_circle_diagram(calc):
-    plan = calc(
-        'two-impulse-closure --radius "6778 km" --lead "2 km" --angle "90 deg" --dynamics linear --json'
-    )
+    plan = calc('two-impulse-closure --radius "6778 km" --lead "2 km" --angle "90 deg" --dynamics linear --json')
     burns = " ".join(
         f'--impulse "{burn["time"]} s, {", ".join(f"{part} m/s" for part in burn["dv_local"])}"'
         for burn in plan["burns"]
@@ -60,9 +58,7 @@ def test_steering(calc, options, pitch_rate):
 
 
 def test_multi_step_braking(calc):
-    result = calc(
-        'braking --range "600 m" --closing-speed "25 m/s" --acceleration "1.5 m/s^2" --rule handbook --json'
-    )
+    result = calc('braking --range "600 m" --closing-speed "25 m/s" --acceleration "1.5 m/s^2" --rule handbook --json')
     assert [gate["start_range"] for gate in result["gates"]] == approx([511.918885, 29.5374712])
     assert result["outside_tolerance"] == approx(0.00889, abs=7e-4)
 
