@@ -10,7 +10,7 @@ from flight.compat import const
 TABLE_MAGIC = b"SDTB"
 TABLE_VERSION = const(1)
 TABLE_HEADER_BYTES = const(12)  # magic, version, number of words
-TABLE_MAX_WORDS = const(6000)
+TABLE_MAX_WORDS = const(5000)  # with the code, this fits a 64 KiB heap
 BURN_UNIT = const(100)  # burns count 100 µm/s, so that kilometres a second fit
 
 # Settings: counts, from zero up

@@ -8,7 +8,7 @@ from array import array
 
 from flight.compat import const
 from flight.fixed import LIMIT, clamp, zeros
-from flight.frame import FIX_PART, FIX_VALUE
+from flight.frame import FIX_PART, FIX_VALUE, VALID
 from flight.guidance.burn import Burn
 from flight.guidance.midcourse import Midcourse
 from flight.layout import (
@@ -28,6 +28,7 @@ from flight.layout import (
 )
 from flight.modes import ACQUIRE, BURN, COAST, MIDCOURSE
 from flight.navigation.filter import Filter
+from flight.safety.sleep import longest_sleep
 from flight.table import Table
 from flight.thrusters import Thrusters
 
@@ -86,7 +87,9 @@ class Transfer:
         arrival = words[event + EVENT_KIND] == ARRIVAL_BURN
         late = now - words[event + EVENT_STEP] - (midcourse.shift if arrival else 0)
         if late < 0:
-            self.sleep = max(words[event + EVENT_WAKE] - now - 1, 0)
+            if now < words[event + EVENT_WAKE]:
+                safe = longest_sleep(words, self.navigation, sensors[VALID])
+                self.sleep = min(words[event + EVENT_WAKE] - now - 1, safe)
             if late >= -FIX_LEAD and words[event + EVENT_SOURCE] != UNCORRECTED and not self._tracking():
                 self._collect_fix(sensors)
             return False

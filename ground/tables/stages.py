@@ -151,6 +151,8 @@ def _stage(scenario: Scenario, plan: Plan, begin: Moment, aim: Array | None) -> 
         impulses.append((arrival, np.zeros(3)))
     if len(impulses) == 1:
         impulses.insert(0, (0.0, np.zeros(3)))
+    if aim is not None:  # or retargeting would share the new arrival velocity out among the burns, and bend the path
+        impulses[-1] = (arrival, impulses[-1][1] + (aim - plan.rendezvous.aim)[3:])
     spans = _burn_spans(scenario, begin.mass, impulses)
     points = [(start, dv, True) for (start, _), (_, dv) in zip(spans, impulses, strict=True)]
     points += [(time, np.zeros(3), False) for time in _midcourse_times(plan, arrival, spans)]

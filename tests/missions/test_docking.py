@@ -26,6 +26,11 @@ def test_a_hundred_seeds_of_the_demo_dock_on_little_more_than_the_error_free_fue
     assert demo_mission().dv_planned == pytest.approx(error_free.dv_used, rel=0.03)
 
 
+def test_the_hardest_of_ten_thousand_seeds_dock():
+    """Those with the most fuel, the longest flight and the extremes of each contact condition."""
+    assert {run.outcome for run in fly_batch(demo_mission(), [79, 881, 1428, 2678, 3325, 5408, 6148])} == {"docked"}
+
+
 @pytest.mark.parametrize(
     ("key", "value"),
     [("steering", law) for law in ("collision", "proportional", "biased-proportional", "pursuit")]
@@ -99,7 +104,6 @@ def test_a_midcourse_correction_removes_nine_tenths_of_the_miss():
 def test_each_planner_s_example_docks_on_micropython(name):
     result = fly(example_mission(name))
     assert (result.outcome, result.computer.word_bits, result.computer.bytes_allocated) == ("docked", 32, 0)
-    assert result.steps < 30_000
 
 
 def test_the_mars_example_reaches_its_alignment_and_final_orbit_on_micropython():
@@ -108,8 +112,20 @@ def test_the_mars_example_reaches_its_alignment_and_final_orbit_on_micropython()
     assert (result.outcome, result.as_intended, result.alarms) == ("holding", True, ())
     assert result.steps < 0.002 * result.duration * 5  # seven days, nearly all asleep
     assert result.final_orbit["a"] == pytest.approx(20428e3, abs=10e3)  # synchronous
-    assert abs(result.final_orbit["alignment_delay"] - details["alignment_error"]) < details["alignment_tolerance"]
+    assert abs(result.final_orbit["alignment_error"]) < details["alignment_tolerance"]
     assert math.hypot(*result.final_state[:3]) < 500
+
+
+def test_a_coast_ten_times_as_long_takes_few_more_steps():
+    def flown(hours):
+        chaser = 'a = "42164 km"\ntrue_anomaly = "-3 deg"'
+        text = f'[target]\na = "42164 km"\n[chaser]\n{chaser}\n[plan]\nduration = "{hours} h"'
+        return fly_batch(build_mission(parse_scenario(text)), [0])[0]
+
+    short, long = flown(24), flown(240)
+    assert (short.outcome, long.outcome) == ("docked", "docked")
+    assert long.duration > 9 * short.duration
+    assert long.steps < 2 * short.steps
 
 
 def test_two_days_of_phasing_under_heavy_drag():

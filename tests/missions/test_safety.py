@@ -58,6 +58,15 @@ def test_a_link_lost_for_good_at_50_m_drifts_past_the_target():
     assert {run.outcome for run in flown(demo_mission(), 5, kind="link-loss", at_range=50.0)} == {"timeout"}
 
 
+def test_a_sleeping_chaser_wakes_before_it_can_reach_the_target():
+    """This plan loops past the target at 430 m, an orbit after its last correction. Seed 1 would hit it."""
+    target = 'a = "7185322.322322322 m"\ne = 0.001\ni = "51.6 deg"\ntrue_anomaly = "93 deg"'
+    mission = mission_from((-569, 1917, 1), (0, 0.88, 0), target=target, overrides={"plan.duration": "36369 s"})
+    runs = flown(mission, 12)
+    assert {run.outcome for run in runs} == {"docked"}
+    assert alarms.KEEP_OUT in runs[1].alarms
+
+
 def test_low_propellant_means_a_retreat():
     """Held 600 m below the target, the chaser thrusts all the time."""
     overrides = {"vehicle.propellant": "22 kg", "order": [{"kind": "hold"}], "mission.hold_time": "3 h"}

@@ -8,7 +8,7 @@ from flight import layout
 from flight.guidance.midcourse import Midcourse
 from ground.errors import InputError, NoSolutionError
 from ground.orbits import local_axes, to_local
-from ground.planners import plan_scenario
+from ground.planners import local_states, plan_scenario
 from ground.tables import build_mission, describe_table, read_table, write_table
 from ground.tables.words import STATE_UNITS
 from tests.support import demo_mission, example_mission, loaded, mission_from
@@ -120,6 +120,12 @@ def test_a_plan_to_the_target_itself_is_flown_to_a_point_short_of_it():
 def test_a_mission_that_cannot_be_flown_gets_one_clear_message(overrides, error, message):
     with pytest.raises(error, match=message):
         example_mission(overrides=overrides)
+
+
+def test_keeping_the_approach_speed_does_not_bend_a_three_burn_path():
+    mission = example_mission("optimal")
+    times = np.linspace(60, mission.plan.duration - 60, 50)
+    assert np.abs(mission.reference_states(times) - local_states(mission.plan, times))[:, :3].max() < 60
 
 
 def test_a_start_on_the_final_approach_needs_no_transfer():
