@@ -22,7 +22,7 @@ class FinalOrbit:
             self._before_alignment = (time, chaser)
 
     def reached(self, chaser: list[float]) -> dict[str, float]:
-        """Return the final elements, and how late (s) and how far off (m) the chaser was at the alignment."""
+        """Return the final elements, and the alignment's delay (s), miss (m) and flown error (s)."""
         body = self._plan.rendezvous.body
         found = {name: float(value) for name, value in asdict(elements_from_state(chaser, body.mu)).items()}
         if self._alignment_time is not None:
@@ -30,5 +30,6 @@ class FinalOrbit:
             planned = plan_states(self._plan, self._alignment_time)[1]
             miss = (propagate(state, self._alignment_time - time, body) - planned)[:3]
             found["alignment_delay"] = float(-miss @ planned[3:] / (planned[3:] @ planned[3:]))
+            found["alignment_error"] = self._plan.details["alignment_error"] - found["alignment_delay"]
             found["alignment_miss"] = float(np.linalg.norm(miss))
         return found

@@ -28,7 +28,7 @@ class ProcessLink(Link):
         files = build({"launch": _LAUNCH}, BYTECODE if executable is None else SOURCE, source=source)
         write_files(folder, files | {"mission.tbl": table})
         if executable is None:
-            self.name = f"32-bit MicroPython under WebAssembly, {WASM_HEAP} heap"
+            self.name = f"MicroPython under WebAssembly, {WASM_HEAP} heap"
             host = [sys.executable, "-P", str(Path(__file__).with_name("wasm_host.py")), str(folder)]
             command = [
                 *host,

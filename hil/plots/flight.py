@@ -38,6 +38,7 @@ class Track:
         records, commands = thinned.records, thinned.commands()
         seconds = records["step"] / log.header["rate"]
         self.time_unit, self.seconds_per_unit = ("h", 3600) if seconds[-1] > 6 * 3600 else ("min", 60)
+        self.wakings = np.flatnonzero(np.diff(records["step"]) > 100 + count // _MOST_POINTS) + 1
         self.time = seconds / self.seconds_per_unit
         self.state, self.dv_used = records["state"], records["dv_used"]
         self.range = np.linalg.norm(self.state[:, :3], axis=1)
@@ -78,7 +79,9 @@ def draw_path(axes: Axes, track: Track, axis: int) -> None:
     begins = np.flatnonzero(np.diff(track.mode, prepend=-1))
     if reference.size:
         axes.plot(reference[:, 1] / size, reference[:, axis] / size, "--", color=_PLANNED, label="reference")
-    axes.plot(track.state[:, 1] / size, track.state[:, axis] / size, color=_FLOWN, lw=1.2, label="flown")
+    flown = np.insert(track.state / size, track.wakings, np.nan, axis=0)  # nothing is recorded during a sleep
+    axes.plot(flown[:, 1], flown[:, axis], color=_FLOWN, lw=1.2, label="flown")
+    axes.locator_params(axis="x", nbins=4)
     for mode, marker, color in ((mode_numbers.BURN, "^", _LIMIT), (mode_numbers.MIDCOURSE, "o", "#e08a1e")):
         if (at := track.state[begins[track.mode[begins] == mode]] / size).size:
             axes.plot(at[:, 1], at[:, axis], marker, color=color, ms=5, label=MODE_NAMES[mode])

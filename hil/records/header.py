@@ -26,7 +26,9 @@ def log_header(mission: Mission, seed: int, computer: str) -> dict[str, Any]:
     """Return the header of a new log."""
     scenario = mission.scenario
     distances = np.geomspace(5, 2e4, 240)
-    times = np.linspace(0, mission.arrival_time, 200 if mission.events else 0)
+    times = np.linspace(
+        0, mission.arrival_time, (2000 if any(event.wake for event in mission.events) else 200) * bool(mission.events)
+    )
     return {
         "softdock": version("softdock"),
         "name": Path(scenario.name).name,

@@ -58,7 +58,8 @@ def facts(result: Mapping[str, Any]) -> list[tuple[str, str]]:
     if orbit := result["final_orbit"]:
         lines.append(("Orbit", f"a {length(orbit['a'])}, e {orbit['e']:.5f}, i {math.degrees(orbit['i']):.3f} deg"))
         if "alignment_delay" in orbit:
-            lines.append(("Alignment", f"{orbit['alignment_delay']:+.1f} s from the planned time"))
+            error, delay = orbit["alignment_error"], orbit["alignment_delay"]
+            lines.append(("Alignment", f"error {error:+.0f} s, passing {delay:+.1f} s from the planned time"))
     lines += [
         ("Computer", computer_line(result["computer"])),
         ("Steps", f"{result['steps']}, with seed {result['seed']}"),

@@ -4,7 +4,7 @@
 
 #include "models.h"
 
-#define LONGEST_STRIDE 5.0 /* s; the integrator is then good to a millimetre an orbit */
+#define LONGEST_STRIDE 5.0 /* s; the integrator is then good to 2 mm an orbit */
 
 static void advance(const World *world, Run *run, int steps, const double added[3])
 {
