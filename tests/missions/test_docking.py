@@ -28,7 +28,7 @@ def test_a_hundred_seeds_of_the_demo_dock_on_little_more_than_the_error_free_fue
 
 def test_the_hardest_of_ten_thousand_seeds_dock():
     """Those with the most fuel, the longest flight and the extremes of each contact condition."""
-    assert {run.outcome for run in fly_batch(demo_mission(), [79, 881, 1428, 2678, 3325, 5408, 6148])} == {"docked"}
+    assert {run.outcome for run in fly_batch(demo_mission(), [273, 881, 3325, 3421, 6148, 8932, 8940])} == {"docked"}
 
 
 @pytest.mark.parametrize(

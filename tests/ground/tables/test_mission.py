@@ -100,6 +100,7 @@ def test_a_plan_to_the_target_itself_is_flown_to_a_point_short_of_it():
     assert ranges.min() > 200
 
 
+@pytest.mark.filterwarnings("ignore:The plan's")
 @pytest.mark.parametrize(
     ("overrides", "error", "message"),
     [
