@@ -4,9 +4,11 @@ import math
 
 import numpy as np
 
+from flight.guidance.homing import CAPTURE
 from ground.arrays import Array
 from ground.scenario import Scenario
 from ground.tables.terminal import DETOUR_RADII, FINAL_TIME, Terminal
+from ground.tables.words import MILLIMETRE
 
 
 def approach_budget(scenario: Scenario, terminal: Terminal, state: Array, orbit_rate: float) -> tuple[float, float]:
@@ -43,7 +45,7 @@ def _corners(scenario: Scenario, position: Array) -> list[Array]:
     """Return the points that homing steers for, as flight/guidance/homing.py chooses them."""
     radius, entry = DETOUR_RADII * scenario.safety.keep_out, scenario.docking.final_approach
     aside, behind = float(np.abs(position[::2]).max()), -position[1]
-    if behind <= entry + 5 and aside <= behind * math.tan(scenario.safety.corridor):
+    if behind <= entry + CAPTURE * MILLIMETRE and aside <= behind * math.tan(scenario.safety.corridor):
         return []
     corners = [np.array([0, -entry, 0.0])]
     if aside > behind:

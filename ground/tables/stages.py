@@ -45,7 +45,7 @@ class Stage:
 
 def lever_scale(mu: float, start: Array, end: Array, time_to_go: float) -> float:
     """Return how far (m) 1 m/s ought to move the arrival: the time to go, or a radian of orbit if less."""
-    radius = min(float(np.linalg.norm(state[:3])) for state in (start, end))
+    radius = min(_size(start), _size(end))
     return min(time_to_go, math.sqrt(radius**3 / mu))
 
 
@@ -89,8 +89,11 @@ def closest_pass(scenario: Scenario, plan: Plan, begin: Moment, stage: Stage) ->
 
 def homing_distance(scenario: Scenario) -> float:
     """Return how far behind the target (m) homing begins by default: outside every hold point."""
-    stops = [scenario.docking.final_approach, *(hold.at_range for hold in scenario.hold)]
-    return max(AIM_DISTANCE, 2 * scenario.safety.keep_out, max(stops) + 100)
+    return max(AIM_DISTANCE, 2 * scenario.safety.keep_out, _farthest_stop(scenario) + 100)
+
+
+def _farthest_stop(scenario: Scenario) -> float:
+    return max([scenario.docking.final_approach, *(hold.at_range for hold in scenario.hold)])
 
 
 def _size(state: Array) -> float:
@@ -99,7 +102,7 @@ def _size(state: Array) -> float:
 
 def _near_aims(scenario: Scenario, aim: Array) -> Iterator[Array]:
     """Yield the plan's aim, or if that is too near the target to fly to, points at a safe distance."""
-    if _size(aim) >= max([scenario.docking.final_approach, *(hold.at_range for hold in scenario.hold)]):
+    if _size(aim) >= _farthest_stop(scenario):
         yield aim
         return
     for x, y in ((0, -1), (-1, 0), (1, 0), (0, 1)):
@@ -109,8 +112,7 @@ def _near_aims(scenario: Scenario, aim: Array) -> Iterator[Array]:
 def _with_approach(scenario: Scenario, aim: Array) -> Array:
     """An arrival at rest on the docking axis may as well keep the speed that homing would add at once."""
     on_axis = aim[1] < 0 and not aim[[0, 2, 3, 4, 5]].any()
-    stops = [scenario.docking.final_approach, *(hold.at_range for hold in scenario.hold)]
-    if on_axis and -aim[1] - max(stops) > 200 * scenario.guidance.approach_speed:
+    if on_axis and -aim[1] - _farthest_stop(scenario) > 200 * scenario.guidance.approach_speed:
         return np.array([0, aim[1], 0, 0, scenario.guidance.approach_speed, 0])
     return aim
 
