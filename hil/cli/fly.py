@@ -9,7 +9,15 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ground.errors import InputError
-from hil.cli.output import JsonOption, ScenarioArgument, SetOption, print_facts, print_json, read_scenario
+from hil.cli.output import (
+    JsonOption,
+    ScenarioArgument,
+    SetOption,
+    check_outputs,
+    print_facts,
+    print_json,
+    read_scenario,
+)
 
 if TYPE_CHECKING:
     from ground.scenario import Scenario
@@ -63,6 +71,7 @@ def fly(
     """Fly a scenario once, in closed loop. Exits 1 if it does not end as the scenario intends."""
     if oem is not None and out is None:
         raise InputError("--oem is made from the flight log, so it needs --out DIR as well.")
+    check_outputs(scenario, {"--oem": oem})
     _fly(read_scenario(scenario, settings), on, seed, out, as_json, oem, realtime)
 
 

@@ -1,6 +1,7 @@
 """What the subcommands share: common arguments, and the ways they print."""
 
 import json
+import os
 import sys
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
@@ -37,6 +38,28 @@ def read_scenario(path: Path, settings: Sequence[str] | None) -> "Scenario":
         except tomllib.TOMLDecodeError:
             overrides[key.strip()] = value
     return load_scenario(path, overrides=overrides)
+
+
+def check_outputs(scenario: Path, outputs: Mapping[str, Path | None]) -> None:
+    """Refuse an output, named by its option, that would overwrite the scenario or another output."""
+    taken = {"SCENARIO": scenario}
+    for role, file in outputs.items():
+        if file is None:
+            continue
+        for first, other in taken.items():
+            if _same_file(file, other):
+                lost = "the scenario" if first == "SCENARIO" else "that output"
+                raise InputError(
+                    f"{first} and {role} are both {file}; give {role} a file of its own, or it would overwrite {lost}."
+                )
+        taken[role] = file
+
+
+def _same_file(one: Path, other: Path) -> bool:
+    try:
+        return one.samefile(other)
+    except OSError:  # one of them is yet to be written
+        return os.path.realpath(one) == os.path.realpath(other)
 
 
 def print_facts(facts: Iterable[tuple[str, str]]) -> None:

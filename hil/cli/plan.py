@@ -1,7 +1,6 @@
 """`softdock plan`: the burns of a scenario, and what they cost."""
 
 import math
-import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -12,6 +11,7 @@ from hil.cli.output import (
     JsonOption,
     ScenarioArgument,
     SetOption,
+    check_outputs,
     print_facts,
     print_json,
     print_table,
@@ -51,7 +51,7 @@ def plan(
 
     if compare and among:
         raise InputError("--compare varies the method and --among the target; give one of them.")
-    _check_distinct({"SCENARIO": scenario_file, "--plot": plot, "--opm": opm, "--oem": oem})
+    check_outputs(scenario_file, {"--plot": plot, "--opm": opm, "--oem": oem})
     if plot:
         from hil.plots.save import figure_format
 
@@ -71,14 +71,6 @@ def plan(
         result["among"] = [{"ahead": angle, "total_dv": each.total_dv} for angle, each in ranking]
     _write_files(chosen, scenario, plot, opm, oem)
     print_json(result) if as_json else _print_plan(result)
-
-
-def _check_distinct(files: dict[str, Path | None]) -> None:
-    """Refuse an output that would overwrite the scenario, or another output."""
-    roles: dict[str, str] = {}
-    for role, file in files.items():
-        if file is not None and (first := roles.setdefault(os.path.realpath(file), role)) != role:
-            raise InputError(f"{first} and {role} are both {file}; give {role} a file of its own.")
 
 
 def _rank(scenario: "Scenario", among: list[str]) -> list[tuple[float, "Plan"]]:

@@ -6,11 +6,11 @@ from typing import Annotated, Any
 
 import typer
 
-from ground.errors import InputError
 from hil.cli.output import (
     JsonOption,
     ScenarioArgument,
     SetOption,
+    check_outputs,
     print_facts,
     print_json,
     print_table,
@@ -29,8 +29,7 @@ def tables(
     """Build the flight table: burns, correction matrices, filter gains and braking gates."""
     from ground.tables import build_mission, write_table
 
-    if output.exists() and scenario.exists() and output.samefile(scenario):
-        raise InputError(f"-o {output} would overwrite the scenario itself; name another file.")
+    check_outputs(scenario, {"-o": output})
     write_table(output, build_mission(read_scenario(scenario, settings)).table)
     show_table(output, as_json)
 

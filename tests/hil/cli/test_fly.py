@@ -62,6 +62,7 @@ def test_an_ending_that_was_not_intended_exits_1(softdock):
         ("fly near.toml --on /bin/true", 1, "is it MicroPython"),
         ("fly near.toml --on cpython --out near.toml", 2, "Cannot write"),
         ("tables near.toml -o ./near.toml", 2, "overwrite the scenario"),
+        ("fly near.toml --out out --oem near.toml", 2, "overwrite the scenario"),
         ("replay near.toml", 2, "not a softdock flight log"),
     ],
 )
