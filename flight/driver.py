@@ -27,6 +27,7 @@ from flight.frame import (
     MASS,
     MODE,
     NO_STRING,
+    OUTPUT_WORDS,
     REPORT_AT,
     STEP,
     STRING,
@@ -64,7 +65,7 @@ class Driver:
         self.accelerometer = Accelerometer(table.words, table.words[guard.at + GUARD_BIAS])
         self.allocator = Allocator(table.words)
         self.escape = Escape(table.words, self.plan, self.allocator.request)
-        self.driven = zeros(FRAME_WORDS)  # its own commands, as the words of a COMMANDS frame
+        self.driven = zeros(OUTPUT_WORDS)  # its own commands
         self.silent = 0  # steps in a row without a command
         self.missed = 0  # steps without one, less two for each with: a trickle of commands cannot steer
         self.done = False

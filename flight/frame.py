@@ -1,7 +1,7 @@
 """The frames that pass between the bench and a flight computer. docs/formats.md describes them.
 
 Every frame has the same length: two sync bytes, a kind, 18 little-endian words and a CRC-24.
-Vectors are in the target's local frame. Every word is a quantity, within ±LIMIT.
+Vectors are in the target's local frame; with attitude, the sensors' are in body axes. Every word is a quantity.
 """
 
 from array import array
@@ -35,20 +35,26 @@ STATUS = const(0x21)
 FIRST_RIDER = const(0x30)  # kinds from here up
 MORE_SENSORS = const(0x30)  # before SENSORS
 DRIVER_REPORT = const(0x31)  # before SENSORS: the last ARM, handed back after a step without a command
+BODY_REPORT = const(0x32)  # with DRIVER_REPORT, if the vehicle has attitude: the driver's own BODY
 ARM = const(0x40)  # before COMMANDS, only if SENSORS said DRIVER_FITTED
+JETS = const(0x41)  # before COMMANDS, if the vehicle has attitude and a jet is to fire
+BODY = const(0x42)  # before COMMANDS, if the vehicle has attitude
 
-# The computer sees a step's frames side by side: SENSORS, MORE_SENSORS and DRIVER_REPORT; and COMMANDS and ARM.
+# The computer sees a step's frames side by side: SENSORS, or COMMANDS, and then the riders in the order of their kinds.
 MORE_AT = const(18)
 REPORT_AT = const(36)
-INPUT_WORDS = const(54)
+BODY_REPORT_AT = const(54)
+INPUT_WORDS = const(72)
 ARM_AT = const(18)
-OUTPUT_WORDS = const(36)
+JETS_AT = const(36)
+BODY_AT = const(54)
+OUTPUT_WORDS = const(72)
 
 # SENSORS
 STEP = const(0)  # the mission clock, and the sequence number; COMMANDS repeats it in the same place
 EXECUTED = const(1)  # step of the last command the valves obeyed, or -1
-VALID = const(2)  # a bit for each sensor that has the target, and two for the valve driver
-OPEN_STRING = const(3)  # whose isolation valve is open: NO_STRING, STRING_A or STRING_B
+VALID = const(2)  # a bit for each sensor that has a reading, and three for the valve driver
+OPEN_STRING = const(3)  # whose isolation valve is open: NO_STRING, STRING_A or STRING_B; with attitude, any set
 MASS = const(4)  # propellant gauge: the vehicle's mass as a fraction of that at the start
 ACCELEROMETER = const(5)  # three running totals in µm/s, modulo 2^28, so a lost frame loses nothing
 RADAR = const(8)  # range, azimuth, elevation, then RANGE_RATE
@@ -58,6 +64,10 @@ ORDER = const(15)  # the latest order plus ORDER_KINDS times the number of order
 FIX_PART = const(16)  # six times the event a tracking fix is for, plus the component sent; or -1
 FIX_VALUE = const(17)  # that component of the deviation from the reference, mm or µm/s
 BACKUP_SENSOR = const(19)  # range, azimuth, elevation: words 1 to 3 of MORE_SENSORS
+GYRO = const(22)  # three running totals of inertial turning, in µrad, modulo 2^28
+STAR_TRACKER = const(25)  # w, x, y, z in 2^-27: the quaternion that turns a body vector into the local frame
+DOCKING_POSE = const(29)  # the rotation vector, in µrad and body axes, from docked with the target as it now lies
+BACKUP_POSE = const(32)
 
 RANGE = const(0)  # mm, counted from RADAR or DOCKING_SENSOR like the next two
 AZIMUTH = const(1)  # of the target, from +y toward +x
@@ -69,10 +79,14 @@ DOCKING_VALID = const(2)
 BACKUP_VALID = const(4)
 DRIVER_FITTED = const(8)
 DRIVER_REPORTS = const(16)
+GYRO_FITTED = const(32)  # MORE_SENSORS has come
+TRACKER_VALID = const(64)
+BODY_REPORTS = const(128)
 
 NO_STRING = const(0)
 STRING_A = const(1)
 STRING_B = const(2)
+EVERY_STRING = const(15)  # a vehicle with attitude may have C (4) and D (8) too
 
 ORDER_HOLD = const(1)
 ORDER_RESUME = const(2)
@@ -81,6 +95,7 @@ ORDER_KINDS = const(4)
 
 # COMMANDS. The words before MODE act on the vehicle; the rest is telemetry.
 THRUST = const(1)  # three signed fractions of the step to fire for; with MAIN, where to point that engine
+JETS_FIRING = const(1)  # with attitude, in its place: how many. Unless that is none, a JETS frame must have come
 MAIN = const(4)  # fraction of the step to fire the main engine for
 STRING = const(5)  # which isolation valve to open. They latch; thruster valves close without a command
 SLEEP = const(6)  # steps for which no frame is needed
@@ -107,6 +122,22 @@ ON_CLOCK = const(4)  # the accelerometer is not to be believed
 ESCAPE_BEGUN = const(8)  # ARM_BURN is what is left of it
 DRIVER_FIRED = const(16)  # set by the driver, which then obeys no more commands
 MID_BURN = const(32)  # a planned burn is part made
+
+# JETS: two to a word, the odd-numbered jet in the low bits. Each fires from the step's start.
+JET_PULSES = const(1)
+MOST_JETS = const(32)
+PULSE_BITS = const(14)
+WHOLE_PULSE = const(8192)  # the whole step
+
+# BODY, and BODY_REPORT
+BODY_ATTITUDE = const(1)  # four: the estimate, in the form of STAR_TRACKER
+BODY_RATE = const(5)  # three: against the local frame, µrad/s in body axes
+BODY_BIAS = const(8)  # three: the gyro's, nrad/s
+BODY_ERROR = const(11)  # three: the turn that the autopilot wants, µrad
+BODY_DEADBAND = const(14)  # µrad
+BODY_MARGIN = const(15)  # how wrong the attitude may be, µrad
+BODY_CASE = const(16)  # the jet-selection table in use
+BODY_DROPPED = const(17)  # the alarm bits of the inertial sensors that have been dropped
 
 # QUERY, RESTART, STOP and BEGIN
 REALTIME = const(0)  # in BEGIN: 1 to answer each step when the computer's own clock reaches it

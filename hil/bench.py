@@ -84,7 +84,7 @@ class Bench:
                     flags |= DELIVERED * (at == 0)
         plant.delivered[0] = whose = self.driver.step(inputs, self.outputs, bool(flags & DELIVERED))
         flags |= DRIVEN * (whose == FROM_DRIVER and self.driver.driven[frame.MODE] >= 0)
-        plant.commands[0] = self.driver.driven if whose == FROM_DRIVER else self.outputs[: frame.FRAME_WORDS]
+        plant.commands[0] = (self.driver.driven if whose == FROM_DRIVER else self.outputs)[: frame.FRAME_WORDS]
 
         step, time, alarms = run.step, plant.time(0), run.alarms
         truth, spent = [*run.local, *run.target], [run.dv_used, run.mass]

@@ -39,6 +39,10 @@ ALARM_TEXTS = {
     alarms.COLLISION_COURSE: "The guard saw a contact coming that would not be a docking; escaping.",
     alarms.GIVEN_UP: "The mission can no longer succeed; stopping on a safe orbit.",
     alarms.COMMANDS_STOPPED: "Commands stopped for longer than was safe; the valve driver fired the escape.",
+    alarms.GYRO_DROPPED: "The gyro reads what cannot be; escaping on the star tracker and the jets' model.",
+    alarms.TRACKER_DROPPED: "The star tracker disagrees with the gyro, and is not used any more.",
+    alarms.ATTITUDE_IN_DOUBT: "The attitude is not known well enough to go on; escaping.",
+    alarms.MISALIGNED: "The ports are not lined up for contact; holding.",
 }
 
 

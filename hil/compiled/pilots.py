@@ -7,7 +7,7 @@ from typing import Any
 from flight.computer import Computer
 from flight.driver import Driver
 from flight.fixed import zeros
-from flight.frame import FRAME_WORDS, INPUT_WORDS, OUTPUT_WORDS
+from flight.frame import INPUT_WORDS, OUTPUT_WORDS
 from flight.table import Table
 from hil.plant._native import ffi, lib
 
@@ -47,5 +47,5 @@ class InterpretedPilot:
             self._computer.step(inputs, self._commands)
             ffi.memmove(commands, self._commands, 4 * OUTPUT_WORDS)
         whose = self._driver.step(inputs, self._commands, bool(heard))
-        ffi.memmove(driven, self._driver.driven, 4 * FRAME_WORDS)
+        ffi.memmove(driven, self._driver.driven, 4 * OUTPUT_WORDS)
         return whose

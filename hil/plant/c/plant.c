@@ -91,7 +91,7 @@ int plant_act(const World *world, Run *runs, int count, const int32_t *commands,
 int plant_fly(const World *world, Run *run, Answer answer, void *pilot, Tape *tape)
 {
     _Static_assert(OUTPUT_WORDS <= MOST_FRAME_WORDS, "the tape must hold a whole answer");
-    int32_t sensors[INPUT_WORDS], driven[FRAME_WORDS], *commands = tape->answer;
+    int32_t sensors[INPUT_WORDS], driven[OUTPUT_WORDS], *commands = tape->answer;
     for (tape->length = 0; tape->length < tape->most_frames * MODE && tape->length + MODE <= TAPE_WORDS;) {
         plant_sense(world, run, 1, sensors);
         run->restart_owed |= run->restart;

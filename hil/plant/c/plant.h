@@ -93,7 +93,7 @@ typedef int (*Answer)(void *pilot, int restart, int reaches, int heard, int32_t 
 
 /* The acting words of the COMMANDS frames answered in one call of plant_fly, which pauses after `most_frames`.
    The latest answer is kept whole, with the true local state that it answered. */
-enum { TAPE_WORDS = 32768, MOST_FRAME_WORDS = 64 };
+enum { TAPE_WORDS = 32768, MOST_FRAME_WORDS = 72 };
 typedef struct {
     int most_frames, length;
     int32_t words[TAPE_WORDS], answer[MOST_FRAME_WORDS];
