@@ -68,6 +68,10 @@ def _default(field: FieldInfo) -> str:
     unit = next((unit for part in (*field.metadata, field.annotation) for unit in _units(part)), "")
     if unit == "rad":
         value, unit = (value * 1e3, "mrad") if 0 < value < 5e-3 else (math.degrees(value), "deg")
+    if unit == "rad/s":
+        value, unit = (math.degrees(value), "deg/s") if value > 1e-4 else (3600 * math.degrees(value), "deg/h")
+    if unit == "rad/s^0.5":
+        value, unit = 60 * math.degrees(value), "deg/h^0.5"
     return f'`"{value:g} {unit}"`' if unit else f"`{value:g}`"
 
 

@@ -3,6 +3,8 @@
 In a file a dimensional value must carry its unit. In Python a plain number is taken as SI.
 """
 
+import math
+import re
 from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import Annotated, Any, Literal, get_args, get_origin
@@ -70,7 +72,7 @@ def _folded(name: str) -> str:
 
 def quantity(unit: str) -> BeforeValidator:
     """Return the annotation that reads a float in `unit`: `Annotated[float, quantity("rad/s")]`."""
-    return BeforeValidator(partial(_read_quantity, unit))
+    return BeforeValidator(partial(read_quantity, unit))
 
 
 def unit_of(field: FieldInfo) -> str | None:
@@ -78,13 +80,14 @@ def unit_of(field: FieldInfo) -> str | None:
     pending = [*field.metadata, field.annotation]
     while pending:
         part = pending.pop()
-        if isinstance(part, BeforeValidator) and isinstance(part.func, partial) and part.func.func is _read_quantity:
+        if isinstance(part, BeforeValidator) and isinstance(part.func, partial) and part.func.func is read_quantity:
             return str(part.func.args[0])
         pending += get_args(part)
     return None
 
 
-def _read_quantity(unit: str, value: Any, info: ValidationInfo) -> Any:
+def read_quantity(unit: str, value: Any, info: ValidationInfo) -> Any:
+    """Return a value of a scenario as a number of `unit`."""
     if isinstance(value, str) or info.context == FROM_FILE:
         value = convert(value, unit, info.field_name or "")
     if unit == "s" and isinstance(value, int | float):
@@ -97,6 +100,18 @@ def _three(value: Any) -> Any:
         found = f"{len(value)} values" if isinstance(value, list | tuple) else repr(value)
         raise InputError(f"found {found}; write a list of three, [x, y, z], each with its unit.")
     return tuple(value)
+
+
+def _unit_vector(value: Any) -> Any:
+    if isinstance(value, str) and (named := re.fullmatch(r"([+-]?)([xyz])", value.strip().lower())):
+        return tuple(float(named[1] + "1") if axis == named[2] else 0.0 for axis in "xyz")
+    parts = [] if isinstance(value, str | Mapping) or not hasattr(value, "__len__") else list(value)
+    if len(parts) != 3 or not all(isinstance(part, int | float) and not isinstance(part, bool) for part in parts):
+        raise InputError('write "+x", "-x", "+y", "-y", "+z" or "-z", or three plain numbers such as [0, -1, 1].')
+    size = math.hypot(*parts) if all(abs(part) < 1e300 for part in parts) else math.inf
+    if not 0 < size < math.inf:
+        raise InputError("a direction's three numbers must be finite, and not all zero.")
+    return tuple(part / size for part in parts)
 
 
 Length = Annotated[float, quantity("m")]
@@ -113,3 +128,6 @@ GravitationalParameter = Annotated[float, quantity("m^3/s^2")]
 Fraction = Annotated[float, quantity("")]
 Position = Annotated[tuple[Length, Length, Length], BeforeValidator(_three)]
 Velocity = Annotated[tuple[Speed, Speed, Speed], BeforeValidator(_three)]
+Angles = Annotated[tuple[Angle, Angle, Angle], BeforeValidator(_three)]
+Spin = Annotated[tuple[AngularRate, AngularRate, AngularRate], BeforeValidator(_three)]
+Direction = Annotated[tuple[float, float, float], BeforeValidator(_unit_vector)]

@@ -1,9 +1,10 @@
 """The scenario's [[order]] and [[fault]] tables: what happens during a flight, and when."""
 
-from typing import Any, Literal, Self
+from typing import Any, Literal, Self, get_args
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
+from ground.scenario.attitude import String
 from ground.scenario.fields import FROM_FILE, Duration, Fraction, Length, Section
 from ground.units import convert
 
@@ -22,8 +23,8 @@ FaultKind = Literal[
     "thruster-weak",
 ]
 Thruster = Literal["+x", "-x", "+y", "-y", "+z", "-z", "main"]
-SensorName = Literal["docking", "radar", "backup", "accelerometer"]
-Channel = Literal["range", "azimuth", "elevation", "rate", "x", "y", "z"]
+SensorName = Literal["docking", "radar", "backup", "accelerometer", "gyro", "star-tracker"]
+Channel = Literal["range", "azimuth", "elevation", "rate", "x", "y", "z", "roll", "pitch", "yaw"]
 
 CHANNELS: dict[str, tuple[Channel, ...]] = {
     "docking": ("range", "azimuth", "elevation"),
@@ -31,11 +32,20 @@ CHANNELS: dict[str, tuple[Channel, ...]] = {
     "backup": ("range", "azimuth", "elevation"),
     "accelerometer": ("x", "y", "z"),
 }
-_UNITS = {  # of a bias, and of a drift
+"""The channels of a point mass's sensors."""
+POSE: tuple[Channel, ...] = ("roll", "pitch", "yaw")
+BODY_CHANNELS = {
+    **CHANNELS,
+    **dict.fromkeys(("docking", "backup"), CHANNELS["docking"] + POSE),
+    **dict.fromkeys(("gyro", "star-tracker"), CHANNELS["accelerometer"]),
+}
+"""Those of a vehicle with attitude."""
+_UNITS = {  # of a bias, and of a drift; by sensor, or else by channel
+    "accelerometer": ("m/s^2", "m/s^3"),
+    "gyro": ("rad/s", "rad/s^2"),
+    "star-tracker": ("rad", "rad/s"),
     "range": ("m", "m/s"),
-    **dict.fromkeys(("azimuth", "elevation"), ("rad", "rad/s")),
     "rate": ("m/s", "m/s^2"),
-    **dict.fromkeys("xyz", ("m/s^2", "m/s^3")),
 }
 _SIZED = ("sensor-bias", "sensor-drift", "sensor-scale")
 
@@ -61,7 +71,14 @@ class Order(Timed):
 
 def size_unit(kind: str, sensor: str | None, channel: str | None) -> str:
     """Return the SI unit of a fault's `size`."""
-    return "" if kind == "sensor-scale" else _UNITS[channel or CHANNELS[sensor or "docking"][0]][kind == "sensor-drift"]
+    units = _UNITS.get(sensor or "docking") or _UNITS.get(channel or "range", ("rad", "rad/s"))
+    return "" if kind == "sensor-scale" else units[kind == "sensor-drift"]
+
+
+def _check_channel(sensor: str | None, channel: str | None) -> None:
+    sensor = sensor or "docking"
+    if channel is not None and channel not in BODY_CHANNELS[sensor]:
+        raise ValueError(f'sensor = "{sensor}" has no {channel}; its channels are {", ".join(BODY_CHANNELS[sensor])}')
 
 
 class Fault(Timed):
@@ -69,8 +86,8 @@ class Fault(Timed):
 
     kind: FaultKind = Field(description="What breaks")
     duration: Duration | None = Field(None, gt=0, description="Without it, for good; a reset takes 2 s")
-    thruster: Thruster = Field("+y", description="For thruster faults: the direction it pushes")
-    string: Literal["A", "B"] = Field("A", description="For thruster faults; flight starts on A")
+    thruster: Thruster | int = Field("+y", description="For thruster faults: a jet's number, or the way it pushes")
+    string: String = Field("A", description="For a thruster named by the way it pushes; flight starts on A")
     fraction: Fraction = Field(
         0.05,
         ge=0,
@@ -88,11 +105,22 @@ class Fault(Timed):
         description="What a bias adds, or a drift adds each second, with its unit; or the share a scale error adds",
     )
 
+    @field_validator("thruster", mode="before")
+    @classmethod
+    def _named_or_numbered(cls, thruster: Any) -> Any:
+        if isinstance(thruster, str) and thruster.strip().isdecimal():
+            thruster = int(thruster)
+        if thruster not in get_args(Thruster) and not (isinstance(thruster, int) and thruster > 0):
+            names = ", ".join(f'"{name}"' for name in get_args(Thruster))
+            raise ValueError(f"write one of {names}, or a jet's number, counted from 1")
+        return thruster
+
     @field_validator("size", mode="before")
     @classmethod
     def _in_the_channel_s_unit(cls, size: Any, info: ValidationInfo) -> Any:
         if not {"kind", "sensor", "channel"} <= set(info.data):  # their own errors say what is wrong
             return None
+        _check_channel(info.data["sensor"], info.data["channel"])
         unit = size_unit(info.data["kind"], info.data["sensor"], info.data["channel"])
         return convert(size, unit) if isinstance(size, str) or info.context == FROM_FILE else size
 
@@ -106,9 +134,5 @@ class Fault(Timed):
             raise ValueError(f"{self.kind} {'takes no' if self.size is not None else 'needs a'} size")
         if self.channel is not None and self.kind == "sensor-dropout":
             raise ValueError("a dropout silences a whole sensor, so it takes no channel")
-        sensor = self.sensor or "docking"
-        if self.channel is not None and self.channel not in CHANNELS[sensor]:
-            raise ValueError(
-                f'sensor = "{sensor}" has no {self.channel}; its channels are {", ".join(CHANNELS[sensor])}'
-            )
+        _check_channel(self.sensor, self.channel)
         return self

@@ -18,6 +18,7 @@ from ground.scenario.document import overridden, read_toml
 from ground.scenario.fields import FROM_FILE
 from ground.scenario.messages import explain
 from ground.scenario.planning import PlanSettings
+from ground.scenario.rigid import check_attitude
 from ground.scenario.settings import Settings
 from ground.scenario.start import Start, resolve_start
 from ground.scenario.vehicles import BodyTable, ChaserTable, TargetTable
@@ -47,7 +48,8 @@ class Scenario(Settings):
 
     `target` and `chaser` are inertial states (m, m/s) at time zero, or None where factoring is given its
     geometry. `epoch` is the date of time zero, if the scenario has one. `text` is the source as written,
-    `overrides` what was changed in it, and `folder` where its orbit files are looked for.
+    `overrides` what was changed in it, and `folder` where its orbit files are looked for. `attitude` and `spin`
+    are the keys of `[chaser]`.
     """
 
     model_config = ConfigDict(arbitrary_types_allowed=True)
@@ -60,6 +62,8 @@ class Scenario(Settings):
     epoch: Epoch | None
     target: Array | None
     chaser: Array | None
+    attitude: tuple[float, float, float] = (0.0, 0.0, 0.0)
+    spin: tuple[float, float, float] = (0.0, 0.0, 0.0)
     plan: PlanSettings
 
     # Arrays have no plain equality, so a scenario is equal only to itself.
@@ -107,10 +111,14 @@ def _build(text: str, name: str, folder: Path, overrides: dict[str, Any], start:
         vehicles = _vehicle_tables(file)
         may_graze, linear = file.plan.min_altitude is None, file.plan.dynamics == "linear"
         start = start or resolve_start(file.body, vehicles, file.epoch, folder, may_graze=may_graze, linear=linear)
+        tables = {key: getattr(file, key) for key in (*Settings.model_fields, "plan")}
+        tables |= file.chaser.model_dump(include={"attitude", "spin"}) if file.chaser else {}
+        source: dict[str, Any] = {"name": name, "text": text, "overrides": overrides, "folder": folder}
+        scenario = Scenario.model_construct(**source, **vars(start), **tables)
+        check_attitude(scenario)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
-    tables = {key: getattr(file, key) for key in (*Settings.model_fields, "plan")}
-    return Scenario.model_construct(name=name, text=text, overrides=overrides, folder=folder, **vars(start), **tables)
+    return scenario
 
 
 def _validated(document: dict[str, Any]) -> ScenarioFile:

@@ -50,6 +50,8 @@ class Sensor:
     rate_noise_fraction: float = 0.0
     rate_bias: float = 0.0
     rate_step: float = 0.0
+    attitude_noise: float = 0.0
+    attitude_bias: float = 0.0
 
     @property
     def biases(self) -> list[float]:
@@ -100,8 +102,8 @@ SENSOR_CHANNELS: dict[str, int] = {mount["name"]: mount["channels"] for mount in
 
 def fitted_sensors(settings: Settings) -> list[Sensor]:
     """Return a record for each sensor that the vehicle has."""
-    tables = {key: getattr(settings, key) for key in _MOUNTS}
-    return [Sensor(key=key, **_MOUNTS[key], **table.model_dump()) for key, table in tables.items() if table is not None]
+    tables = {key: table for key in _MOUNTS if (table := getattr(settings, key)) is not None}
+    return [Sensor(key=key, **_MOUNTS[key], **table.model_dump(exclude={"position"})) for key, table in tables.items()]
 
 
 def by_trust(sensors: list[Sensor]) -> list[Sensor]:

@@ -7,19 +7,26 @@ The descriptions here are the source of the key tables in docs/scenario.md.
 import math
 from typing import Literal, Self, TypeVar
 
+import numpy as np
 from pydantic import Field, field_validator, model_validator
 
+from flight.frame import MOST_JETS
+from ground.arrays import Array
 from ground.errors import InputError
+from ground.scenario.attitude import Gyro, Inertia, Jet, StarTracker
 from ground.scenario.fields import (
     Acceleration,
     Angle,
+    AngularRate,
     Area,
+    Direction,
     Duration,
     Force,
     Fraction,
     Frequency,
     Length,
     Mass,
+    Position,
     Section,
     Speed,
 )
@@ -31,7 +38,7 @@ Outcome = Literal["docked", "holding", "retreated"]
 
 
 class Vehicle(Section):
-    """The chaser: two strings of six on-off thrusters, and a main engine the attitude system points."""
+    """The chaser: a point mass with two strings of six on-off thrusters and a main engine. `inertia` adds a body."""
 
     mass: Mass = Field(3000.0, gt=0, description="Mass at the start, propellant included")
     propellant: Mass | None = Field(None, gt=0, description="Usable propellant; a fifth of the mass")
@@ -41,6 +48,10 @@ class Vehicle(Section):
     minimum_pulse: Duration = Field(0.02, gt=0, description="Shortest time a valve can open")
     valve_lag: Duration = Field(0.02, ge=0, le=0.25, description="Time constant of thrust rise and decay")
     drag_area: Area = Field(24.0, ge=0, description="Drag coefficient times frontal area")
+    inertia: Inertia | None = Field(None, description="Three moments, or the tensor's three rows. Turns attitude on")
+    port: Position | None = Field(None, description="In body axes; it faces +x. Just ahead of the hull")
+    radius: Length | None = Field(None, gt=0, le=50, description="Of the hull; that of a uniform cylinder")
+    length: Length | None = Field(None, gt=0, le=200, description="Of the hull; likewise")
 
     @model_validator(mode="after")
     def _leaves_a_vehicle(self) -> Self:
@@ -79,6 +90,7 @@ class Radar(Section):
     field_of_view: Angle = Field(
         math.radians(80), gt=0, description="Gimbal limit either side of the orbit plane; it turns all round"
     )
+    position: Position | None = Field(None, description="With attitude, in body axes; on the hull's front rim")
 
 
 class DockingSensor(Section):
@@ -94,6 +106,9 @@ class DockingSensor(Section):
     latency: Duration = Field(0.1, ge=0, le=1, description="Age of a measurement on arrival")
     max_range: Length = Field(300.0, gt=0, description="Takes over from the radar inside this")
     field_of_view: Angle = Field(math.radians(45), gt=0, description="Half-angle about the docking axis")
+    position: Position | None = Field(None, description="With attitude, in body axes; at the port")
+    attitude_noise: Angle = Field(math.radians(0.1), ge=0, le=0.1, description="Of the target's pose, about each axis")
+    attitude_bias: Angle = Field(math.radians(0.1), ge=0, le=0.1, description="Likewise, constant through a flight")
 
 
 class BackupDockingSensor(DockingSensor):
@@ -107,6 +122,7 @@ class Accelerometer(Section):
     noise: Speed = Field(2e-5, ge=0, description="Random walk in one second")
     scale: Fraction = Field(5e-4, ge=0, description="Scale error")
     alignment: Angle = Field(1e-3, ge=0, le=0.1, description="Includes the attitude system's pointing error")
+    position: Position | None = Field(None, description="With attitude, in body axes; a tenth of the hull's length out")
 
 
 class Tracking(Section):
@@ -129,6 +145,14 @@ class Errors(Section):
     gauge: Fraction = Field(0.01, ge=0, le=0.1, description="Scale error of the propellant gauge")
     target_position: Length = Field(50.0, ge=0, description="Of the target at the start; the chaser moves with it")
     target_velocity: Speed = Field(0.05, ge=0, description="Likewise")
+    centre_of_mass: Length | None = Field(None, ge=0, le=1, description="On each axis; 0.3 % of the hull's length")
+    inertia: Fraction = Field(0.02, ge=0, le=0.15, description="Of each moment")
+    attitude: Angle = Field(math.radians(0.5), ge=0, le=1, description="At the start, about each axis")
+    spin: AngularRate = Field(math.radians(0.01), ge=0, le=0.1, description="Likewise")
+
+    def centre_sigma(self, hull_length: float) -> float:
+        """Return one sigma (m) of the centre of mass on each axis."""
+        return 0.003 * hull_length if self.centre_of_mass is None else self.centre_of_mass
 
     def initial_sigmas(self, distance: float) -> tuple[float, float]:
         """Return one sigma of the position (m) and velocity (m/s) on each axis, for a start `distance` m away."""
@@ -165,15 +189,35 @@ class Guidance(Section):
 
 
 class Docking(Section):
-    """Contact limits, by default the International Docking System Standard's. The port faces -y."""
+    """Contact limits, by default the International Docking System Standard's; and the target."""
 
+    axis: Direction = Field(
+        (0.0, -1.0, 0.0), description='The way the port faces, in the local frame: "-y", another axis, or three numbers'
+    )
     min_closing_speed: Speed = Field(0.05, gt=0, description="Slower contact does not latch")
     max_closing_speed: Speed = Field(0.10, gt=0, le=1, description="At contact")
     max_lateral_speed: Speed = Field(0.04, gt=0, description="At contact")
     max_lateral_offset: Length = Field(0.10, gt=0, description="At contact")
+    max_pitch_yaw_angle: Angle = Field(math.radians(4), gt=0, le=0.5, description="With attitude: their vector sum")
+    max_roll_angle: Angle = Field(math.radians(4), gt=0, le=math.pi, description="With attitude")
+    max_pitch_yaw_rate: AngularRate = Field(math.radians(0.2), gt=0, description="With attitude: their vector sum")
+    max_roll_rate: AngularRate = Field(math.radians(0.2), gt=0, description="With attitude")
     final_approach: Length = Field(50.0, ge=20, le=200, description="Range where the final approach begins")
     target_radius: Length = Field(3.0, gt=0, le=15, description="The target is a cylinder behind its port")
     target_length: Length = Field(10.0, gt=0, le=100, description="Of that cylinder")
+    target_deadband: Angle = Field(
+        math.radians(0.3), ge=0, le=0.1, description="With attitude: how far the target swings about each axis"
+    )
+    target_rate: AngularRate = Field(math.radians(0.01), ge=0, le=0.02, description="And how fast")
+
+    @property
+    def port_frame(self) -> Array:
+        """The port frame's axes in the local frame, as rows: -y is the way the port faces, and z is nearest z."""
+        y = -np.array(self.axis)
+        across = math.hypot(y[0], y[1])
+        x = np.array([y[1], -y[0], 0]) / across if across > 1e-9 else np.cross(y, [1.0, 0, 0])
+        axes: Array = np.array([x, y, np.cross(x, y)]) + 0.0
+        return axes
 
     @model_validator(mode="after")
     def _leaves_a_window(self) -> Self:
@@ -216,6 +260,14 @@ class _TrueVehicle(Vehicle):
         return self
 
 
+class _TrueTracker(StarTracker):
+    """Likewise of a star tracker, which may in truth never see."""
+
+    @model_validator(mode="after")
+    def _sees_sometimes(self) -> Self:
+        return self
+
+
 class Truth(Section):
     """What is really so. Each table takes any key of its namesake; the bench uses it, and the flight table does not."""
 
@@ -224,6 +276,8 @@ class Truth(Section):
     docking_sensor: DockingSensor | None = Field(None, description="As `[docking_sensor]`")
     backup_docking_sensor: BackupDockingSensor | None = Field(None, description="As `[backup_docking_sensor]`")
     accelerometer: Accelerometer | None = Field(None, description="As `[accelerometer]`")
+    gyro: Gyro | None = Field(None, description="As `[gyro]`")
+    star_tracker: _TrueTracker | None = Field(None, description="As `[star_tracker]`")
 
 
 class Settings(Section):
@@ -234,6 +288,8 @@ class Settings(Section):
     docking_sensor: DockingSensor = DockingSensor()
     backup_docking_sensor: BackupDockingSensor | None = None
     accelerometer: Accelerometer = Accelerometer()
+    gyro: Gyro = Gyro()
+    star_tracker: StarTracker = StarTracker()
     tracking: Tracking = Tracking()
     errors: Errors = Errors()
     environment: Environment = Environment()
@@ -241,6 +297,7 @@ class Settings(Section):
     docking: Docking = Docking()
     safety: Safety = Safety()
     mission: MissionEnd = MissionEnd()
+    jet: list[Jet] = Field(default_factory=list, max_length=MOST_JETS)
     hold: list[Hold] = Field(default_factory=list, max_length=8)
     order: list[Order] = Field(default_factory=list, max_length=16)
     fault: list[Fault] = Field(default_factory=list, max_length=16)

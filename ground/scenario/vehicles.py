@@ -10,11 +10,13 @@ from ground.errors import InputError
 from ground.orbits.bodies import BODIES, Body
 from ground.scenario.fields import (
     Angle,
+    Angles,
     AngularRate,
     GravitationalParameter,
     Length,
     Position,
     Section,
+    Spin,
     Velocity,
 )
 
@@ -93,3 +95,5 @@ class ChaserTable(TargetTable):
 
     relative_position: Position | None = Field(None, description="In the local frame")
     relative_velocity: Velocity = Field((0.0, 0.0, 0.0), description="Rates in that rotating frame")
+    attitude: Angles = Field((0.0, 0.0, 0.0), description="Roll, pitch and yaw from the docking attitude")
+    spin: Spin = Field((0.0, 0.0, 0.0), description="Rates against the local frame, in body axes")

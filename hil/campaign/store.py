@@ -48,7 +48,7 @@ def store_header(mission: Mission, random_faults: float) -> dict[str, Any]:
     """Return the header of a new store. The scenario's hash covers its meaning, not its name or its comments."""
     scenario = mission.scenario
     meaning = (
-        scenario.model_dump(include={*Settings.model_fields, "plan"}),
+        scenario.model_dump(include={*Settings.model_fields, "plan", "attitude", "spin"}),
         scenario.truth.model_dump(exclude_unset=True),
         repr(scenario.body),
         mission.start.pair.tolist(),

@@ -53,7 +53,7 @@ def build_world(mission: Mission) -> Any:
         "sensor_count": len(sensors),
         "sensors": [_sensor(sensor, noisy) for sensor in sensors],
         "accelerometer_noise": scenario.accelerometer.noise * noisy,
-        **docking.model_dump(exclude={"final_approach", "target_radius"}),
+        **docking.model_dump(include={name for name, _ in ffi.typeof("World").fields}),
         "target_radius": docking.target_radius * mission.has_target,
         "keep_out": scenario.safety.keep_out,
         "hold_time": scenario.mission.hold_time + longest_stop,

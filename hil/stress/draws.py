@@ -134,6 +134,6 @@ class Draws:
         family = other.kind.partition("-")[0]
         fields = broken_part(random, one_of(random, [kind for kind in FAULT_KINDS if family in kind]), scenario)
         if family == "thruster" and other.thruster != "main":
-            thruster = one_of(random, "+-") + other.thruster[1]
+            thruster = one_of(random, "+-") + str(other.thruster)[1]
             return fields | {"thruster": thruster, "string": "B" if other.string == "A" else "A"}
         return fields
