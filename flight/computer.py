@@ -34,6 +34,7 @@ from flight.layout import GUARD_BIAS, RATE
 from flight.modes import DRIFT, RETREAT
 from flight.navigation.accelerometer import Accelerometer
 from flight.navigation.filter import Filter
+from flight.navigation.sight import Readings
 from flight.safety.guard import LONGEST_CARRY_SECONDS
 from flight.safety.monitor import Monitor
 from flight.safety.watch import Watch
@@ -49,7 +50,8 @@ class Computer:
 
     def __init__(self, table: Table) -> None:
         self.rate = table.words[RATE]
-        self.navigation = Filter(table)
+        self.readings = Readings(table.words)
+        self.navigation = Filter(table, self.readings)
         self.allocator = Allocator(table.words)
         self.monitor = Monitor(table, self.navigation, self.allocator)
         self.watch = Watch(table, self.navigation, self.allocator)
@@ -75,6 +77,7 @@ class Computer:
         measured = self.accelerometer.change
 
         # Screen.
+        self.readings.expire()
         self.allocator.weigh(sensors[MASS])
         slept = steps > (LONGEST_CARRY_SECONDS if self.guarded else LONGEST_GAP_SECONDS) * self.rate
         self.accelerometer.read(sensors, 0 if slept else steps, self.allocator.firing and executed)

@@ -37,6 +37,7 @@ from flight.frame import (
 from flight.layout import GUARD_BIAS
 from flight.modes import DRIFT, RETREAT
 from flight.navigation.accelerometer import Accelerometer
+from flight.navigation.sight import Readings
 from flight.safety.arming import Arming
 from flight.safety.envelope import Envelope
 from flight.safety.escape import Escape
@@ -53,7 +54,7 @@ _SHUT_STEPS = const(2)
 
 class Driver:
     def __init__(self, table: Table) -> None:
-        guard = Guard(table)
+        guard = Guard(table, Readings(table.words))
         arming = Arming(table, guard)
         self.on = guard.on
         self.plan = arming.plan

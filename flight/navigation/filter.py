@@ -25,7 +25,7 @@ from flight.fixed import (
     times,
     zeros,
 )
-from flight.frame import RANGE, RANGE_RATE_CHANNEL, VALID
+from flight.frame import VALID
 from flight.layout import (
     BAND_ANGLE_LIMIT,
     BAND_ANGLE_SPREAD,
@@ -52,9 +52,7 @@ from flight.layout import (
     ROW_WIDEN,
     ROW_WORDS,
     ROWS,
-    SENSOR_AT,
     SENSOR_BANDS,
-    SENSOR_CHANNELS,
     SENSOR_FIRST_BAND,
     SENSOR_PRIORITY,
     SENSOR_VALID,
@@ -62,10 +60,9 @@ from flight.layout import (
     THRUST_SIGMA,
 )
 from flight.navigation.motion import Motion
-from flight.navigation.sight import sight_into
+from flight.navigation.sight import NO_SENSOR, Readings
 from flight.table import Table
 
-NO_SENSOR = const(0)  # the settings stand there, so no sensor's record can
 SETTLED_LEVEL = const(3)  # below this level the estimate may rest on an outlier
 _EARLY_PATIENCE = const(2)  # rejections in a row before starting again, below that level
 _PATIENCE = const(15)  # and above it: at 5 % outliers, once in 10^19 steps
@@ -73,8 +70,9 @@ HAND_BACK_SECONDS = const(3)  # without a sensor, before one of lower priority i
 
 
 class Filter:
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: Table, readings: Readings) -> None:
         self.words = table.words
+        self.readings = readings
         self.first_sensor = table.starts[RANGING]
         self.sensor_count = table.counts[RANGING]
         self.bands = table.starts[BANDS]
@@ -92,7 +90,6 @@ class Filter:
         self.dwell = 0
         self.rejections = 0
         self.thrust_sigma = 0
-        self.sight = zeros(3)  # unit vector toward the target, as measured
         self.seen = zeros(3)  # where the estimate puts the target when the sensor looked
         self.angle_innovation = zeros(3)  # mm across the line of sight
         self.range_innovation = 0  # mm
@@ -136,18 +133,17 @@ class Filter:
         sensor = self._choose_sensor(sensors[VALID])
         if sensor == NO_SENSOR:
             return
-        at = words[sensor + SENSOR_AT]
-        distance = sensors[at + RANGE]
+        self.readings.look(sensors, sensor)
+        distance = self.readings.range
         if distance < 0:
             return
-        sight_into(self.sight, sensors, at)
         if sensor != self.sensor:
             if self.sensor == NO_SENSOR or words[sensor + SENSOR_PRIORITY] > words[self.sensor + SENSOR_PRIORITY]:
                 self._start(sensor, distance)
                 return
             self.sensor = sensor
             self._find_band(distance)
-        if self._innovate(sensors, at):
+        if self._innovate():
             self._update()
             self._advance_schedule()
             return
@@ -177,13 +173,14 @@ class Filter:
         latency = self.words[self.bands + self.band * BAND_WORDS + BAND_LATENCY]
         for axis in range(3):
             late = scale(self.state[VX + axis], latency)
-            self.state[axis] = clamp(late - times(distance, self.sight[axis]), LIMIT)
+            self.state[axis] = clamp(late - times(distance, self.readings.sight[axis]), LIMIT)
 
-    def _innovate(self, sensors: "array[int]", at: int) -> bool:
-        """Find the innovations of the measurement at `sensors[at]`. Return whether they are credible."""
+    def _innovate(self) -> bool:
+        """Find the innovations of the reading. Return whether they are credible."""
         words = self.words
         state = self.state
-        sight = self.sight
+        readings = self.readings
+        sight = readings.sight
         seen = self.seen
         band = self.bands + self.band * BAND_WORDS
         for axis in range(3):
@@ -192,9 +189,8 @@ class Filter:
         closing_speed = along(state, VX, sight)
         # The sight vector is a unit vector only to 1e-4. Left in, that would be metres of false innovation.
         overshoot = times(distance, excess_square(sight)) >> EXCESS_BITS
-        self.range_innovation = distance - (overshoot >> 1) - sensors[at + RANGE]
-        has_rate = words[self.sensor + SENSOR_CHANNELS] > RANGE_RATE_CHANNEL
-        self.rate_innovation = -sensors[at + RANGE_RATE_CHANNEL] - closing_speed if has_rate else 0
+        self.range_innovation = distance - (overshoot >> 1) - readings.range
+        self.rate_innovation = -readings.range_rate - closing_speed if readings.has_rate else 0
         across = 0
         speed = 0
         for axis in range(3):
@@ -227,7 +223,7 @@ class Filter:
             faster += scale(self.rate_innovation, words[row + ROW_RATE_TO_VELOCITY])
         for axis in range(3):
             error = self.angle_innovation[axis]
-            toward = self.sight[axis]
+            toward = self.readings.sight[axis]
             self.motion.move(axis, scale(error, words[row + ROW_ANGLE_TO_POSITION]) + times(nearer, toward))
             change = scale(error, words[row + ROW_ANGLE_TO_VELOCITY]) + times(faster, toward)
             self.state[VX + axis] = clamp(self.state[VX + axis] + change, LIMIT)

@@ -56,9 +56,9 @@ from flight.layout import (
     TRUST_SETTLE,
     TRUST_SPREAD,
 )
-from flight.navigation.filter import NO_SENSOR, Filter
+from flight.navigation.filter import Filter
 from flight.navigation.motion import Motion
-from flight.navigation.sight import sight_into
+from flight.navigation.sight import NO_SENSOR, Readings
 from flight.table import Table
 
 # Limits count the design's sigmas. Each leaves five real sigmas to a sensor three times as noisy.
@@ -77,8 +77,9 @@ _WITNESS_COUNT = const(128)  # radar ranges whose mean is its bias
 
 
 class Guard:
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: Table, readings: Readings) -> None:
         words = self.words = table.words
+        self.readings = readings
         self.on = table.counts[GUARD] > 0
         self.at = table.starts[GUARD]
         self.to_trust = table.starts[TRUST] - table.starts[RANGING]
@@ -140,7 +141,7 @@ class Guard:
                 if self.strikes >= _STRIKES:
                     self._drop(sensor)
             if self.sensor != self.witness and sensors[VALID] & ~self.dropped & words[self.witness + SENSOR_VALID]:
-                self._cross_check(sensors[words[self.witness + SENSOR_AT] + RANGE])
+                self._cross_check(self.readings.range_by(sensors, self.witness))
         sensors[VALID] &= ~self.dropped
 
     def follow(self, navigation: Filter, valid: int) -> None:
@@ -186,14 +187,13 @@ class Guard:
         channels = words[sensor + SENSOR_CHANNELS]
         sigma = self._sigma(sensor)
         before = innovation[X] + innovation[Y] + innovation[Z]
-        sight_into(innovation, sensors, at)
-        if channels > RANGE_RATE_CHANNEL:
-            innovation[RANGE_RATE_CHANNEL] = (
-                sensors[at + RANGE_RATE_CHANNEL] + along(state, VX, innovation)
-            ) // _RATE_LEVER
+        readings = self.readings
+        readings.look(sensors, sensor)
+        if readings.has_rate:
+            innovation[RANGE_RATE_CHANNEL] = (readings.range_rate + along(state, VX, readings.sight)) // _RATE_LEVER
         for axis in range(3):
             seen = scale(state[VX + axis], words[trust + TRUST_LATENCY]) - state[axis]
-            innovation[axis] = clamp(seen - times(sensors[at + RANGE], innovation[axis]), LIMIT >> 1)
+            innovation[axis] = clamp(seen - times(readings.range, readings.sight[axis]), LIMIT >> 1)
         for channel in range(channels):
             if abs(innovation[channel]) > _FAR_OFF * sigma + self.slack:
                 return False
@@ -218,7 +218,7 @@ class Guard:
 
     def _should_vary(self, channel: int, sigma: int) -> bool:
         """Whether a channel that repeats cannot be right: the others are noisy, or the range has moved on."""
-        return self.jitter > 6 * sigma or (channel == RANGE and abs(self.last[RANGE] - self.range) > sigma >> 1)
+        return self.jitter > 6 * sigma or (channel == RANGE and abs(self.readings.range - self.range) > sigma >> 1)
 
     def _cross_check(self, distance: int) -> None:
         """Compare the radar's range with the estimate, as a fast and a slow mean. Its own bias is measured first."""

@@ -40,7 +40,7 @@ class Watch:
     def __init__(self, table: Table, navigation: Filter, allocator: Allocator) -> None:
         self.navigation = navigation
         self.allocator = allocator
-        self.guard = Guard(table)
+        self.guard = Guard(table, navigation.readings)
         self.envelope = Envelope(self.guard)
         self.arming = Arming(table, self.guard)
         self.progress = Progress(self.guard)

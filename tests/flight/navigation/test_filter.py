@@ -21,17 +21,22 @@ def docking(distance=FAR):
     return sensors(VALID=DOCKING_VALID, DOCKING_SENSOR=(distance, 0, 0), ORDER=999_999)  # where a rate would stand
 
 
+def weigh(navigation, measurement):
+    navigation.readings.expire()
+    navigation.correct(measurement)
+
+
 def listening(count, measurement=None, **table):
     """A filter after `count` equal measurements. The first starts it, and each later one raises the level."""
     navigation = computer(**table).navigation
     for _ in range(count):
-        navigation.correct(measurement or radar())
+        weigh(navigation, measurement or radar())
     return navigation
 
 
 def believes(navigation, measurement):
     navigation.blind = 1
-    navigation.correct(measurement)
+    weigh(navigation, measurement)
     return navigation.blind == 0
 
 
@@ -44,8 +49,8 @@ def sight(azimuth, elevation):
 def test_after_a_reset_it_knows_nothing_and_only_counts_the_steps():
     navigation = computer().navigation
     navigation.predict(7, 7, vector(5000, 0, 0))
-    navigation.correct(sensors(RADAR=(FAR, 0, 0, 0)))
-    navigation.correct(radar(-1))
+    weigh(navigation, sensors(RADAR=(FAR, 0, 0, 0)))
+    weigh(navigation, radar(-1))
     assert list(navigation.state) == [0] * 6
     assert (navigation.ready, navigation.blind, navigation.range) == (False, 7, LIMIT)
     assert (navigation.row(), navigation.closing_speed, navigation.speed_sigma) == (0, 0, 0)
@@ -73,7 +78,7 @@ def test_a_range_of_zero_is_a_measurement():
 def test_a_fresh_start_keeps_the_velocity_and_allows_for_latency():
     navigation = listening(6, band={"LATENCY": lambda band: (band + 3) / 8192})
     put(navigation.state, (0, 0, 0, 10_240, 204_800, -30_720))
-    navigation.correct(docking())
+    weigh(navigation, docking())
     assert list(navigation.state) == [10, 200 - FAR, -30, 10_240, 204_800, -30_720]
     assert (navigation.ready, navigation.row()) == (False, 60)
 
@@ -90,7 +95,7 @@ def test_prediction_adds_motion_and_thrust():
 def test_the_schedule_dwells_on_each_level_and_stays_on_the_last(distance, band):
     navigation = listening(0, row={"DWELL": lambda row: 1 + row % 3, "SPEED_SIGMA": lambda row: 1000 - row})
     for level in [each for each in range(12) for _ in range(1 + each % 3)] + [11] * 4:
-        navigation.correct(radar(distance))
+        weigh(navigation, radar(distance))
         assert (navigation.row(), navigation.speed_sigma) == (12 * band + level, 1000 - 12 * band - level)
 
 
@@ -129,7 +134,7 @@ def test_the_band_follows_the_sensor_and_the_range(measurement, band):
 def test_the_band_changes_with_the_level_as_the_range_falls():
     navigation = listening(5, docking(5100))
     put(navigation.state, (0, -4900))
-    navigation.correct(docking(4900))
+    weigh(navigation, docking(4900))
     assert navigation.row() == 12 * 3 + 5
 
 
@@ -178,9 +183,9 @@ def test_limits_of_zero_pass_only_a_perfect_measurement():
 def test_range_and_closing_speed_are_those_of_the_last_believed_measurement():
     navigation = listening(5)
     put(navigation.state, (0, -99_500, 0, 7000, 20_000, 0))
-    navigation.correct(radar())
+    weigh(navigation, radar())
     put(navigation.state, (0, -50_000, 0, 0, 25_000, 0))
-    navigation.correct(radar())
+    weigh(navigation, radar())
     assert (navigation.range, navigation.closing_speed) == (99_500, 20_000)
 
 
@@ -198,14 +203,14 @@ ONE_ROW = {name: lambda row, gain=gain: gain * (row % 12 == 5 and row > 12) for 
 def test_an_update_on_the_axis_by_hand():
     navigation = listening(6, radar(2_000_000), row=ONE_ROW)
     put(navigation.state, (400, -2_000_000, -800, 10, 4000, 30))
-    navigation.correct(radar(1_999_400, rate=-20_000))  # 0.6 m nearer and 16 mm/s faster than believed
+    weigh(navigation, radar(1_999_400, rate=-20_000))  # 0.6 m nearer and 16 mm/s faster than believed
     assert list(navigation.state) == [300, -2_000_000 + 300 + 32, -600, 10 - 1200, 4000 + 3000 + 2000, 30 + 2400]
 
 
 def test_a_sensor_without_a_rate_corrects_by_range_alone():
     navigation = listening(6, docking(), row=ONE_ROW)
     put(navigation.state, (0, -FAR, 0, 0, 4000, 0))
-    navigation.correct(docking(FAR - 600))
+    weigh(navigation, docking(FAR - 600))
     assert list(navigation.state) == [0, 300 - FAR, 0, 0, 7000, 0]
     assert navigation.rate_innovation == 0
 
@@ -219,7 +224,7 @@ def test_an_update_in_any_direction_matches_floating_point(seed):
     position = np.rint(-10_000 * toward + random.uniform(-400, 400, 3))
     velocity = np.rint(random.uniform(-100_000, 100_000, 3))
     put(navigation.state, [*map(int, position), *map(int, velocity)])
-    navigation.correct(radar(10_000, *angles, rate=-round(velocity @ toward) - 16_000))
+    weigh(navigation, radar(10_000, *angles, rate=-round(velocity @ toward) - 16_000))
 
     seen = velocity / 1024 - position
     along, across = seen @ toward - 10_000, seen - (seen @ toward) * toward
@@ -232,9 +237,9 @@ def test_a_sight_vector_not_quite_of_unit_length_makes_no_false_innovation(angle
     """At 100 km its error would be metres."""
     wide = {"RANGE_LIMIT": LIMIT, "ANGLE_LIMIT": LIMIT}
     navigation = listening(1, radar(10**8, *angles), band=wide)
-    toward = np.array(navigation.sight) / math.hypot(*navigation.sight)
+    toward = np.array(navigation.readings.sight) / math.hypot(*navigation.readings.sight)
     put(navigation.state, [round(-(10**8) * part) for part in toward])
-    navigation.correct(radar(10**8, *angles))
+    weigh(navigation, radar(10**8, *angles))
     assert [navigation.range_innovation, *navigation.angle_innovation] == pytest.approx([0] * 4, abs=400)
 
 
@@ -242,22 +247,22 @@ def test_a_sight_vector_not_quite_of_unit_length_makes_no_false_innovation(angle
 def test_it_starts_again_after_enough_rejections_in_a_row(count, patience):
     navigation = listening(count)
     for _ in range(patience - 1):
-        navigation.correct(radar(2 * FAR))
+        weigh(navigation, radar(2 * FAR))
     assert (navigation.level, navigation.state[1]) == (count - 1, -FAR)
-    navigation.correct(radar(2 * FAR))
+    weigh(navigation, radar(2 * FAR))
     assert (navigation.level, navigation.state[1], navigation.ready) == (0, -2 * FAR, False)
-    navigation.correct(radar(3 * FAR))
+    weigh(navigation, radar(3 * FAR))
     assert navigation.state[1] == -2 * FAR
-    navigation.correct(radar(3 * FAR))
+    weigh(navigation, radar(3 * FAR))
     assert navigation.state[1] == -3 * FAR
 
 
 def test_one_good_measurement_clears_the_rejections():
     navigation = listening(5)
     for measurement in [radar(2 * FAR)] * 14 + [radar()] + [radar(2 * FAR)] * 14:
-        navigation.correct(measurement)
+        weigh(navigation, measurement)
     assert navigation.ready
-    navigation.correct(radar(2 * FAR))
+    weigh(navigation, radar(2 * FAR))
     assert not navigation.ready
 
 
@@ -271,15 +276,15 @@ def test_of_two_sensors_the_more_trusted_is_used():
 def test_the_lesser_sensor_takes_back_over_after_three_seconds_without_a_fresh_start(blind, row):
     navigation = listening(6, docking())
     navigation.predict(blind, blind, COASTING)
-    navigation.correct(radar())
+    weigh(navigation, radar())
     assert (navigation.row(), navigation.ready) == (row, True)
 
 
 def test_sensors_of_equal_priority_hand_over_at_once():
     navigation = listening(6, ranging=(DOCKING | {"PRIORITY": 0}, RADAR), row={"DWELL": lambda row: 1 + (row > 12)})
-    navigation.correct(docking())
+    weigh(navigation, docking())
     assert (navigation.row(), navigation.ready) == (12 * 5 + 6, True)
-    navigation.correct(radar())
+    weigh(navigation, radar())
     assert navigation.row() == 6
 
 
@@ -303,7 +308,7 @@ def test_thrust_never_moves_the_level_of_an_unsettled_filter():
 def test_each_new_level_halves_the_thrusts_error():
     navigation = listening(6, row={"SPEED_SIGMA": 2000})
     navigation.predict(1, 1, vector(8000, 0, 0))
-    navigation.correct(radar())
+    weigh(navigation, radar())
     assert navigation.thrust_sigma == 500
 
 
@@ -312,7 +317,7 @@ def test_forgetting_makes_the_next_measurement_a_fresh_start():
     navigation.predict(9, 9, COASTING)
     navigation.forget()
     assert (navigation.ready, navigation.blind, navigation.range) == (False, 0, LIMIT)
-    navigation.correct(radar(2 * FAR))
+    weigh(navigation, radar(2 * FAR))
     assert (navigation.level, navigation.state[1]) == (0, -2 * FAR)
 
 

@@ -12,7 +12,7 @@ import pytest
 from flight import layout
 from flight.fixed import LIMIT, ONE, TURN
 from flight.frame import BACKUP_SENSOR, BACKUP_VALID, DOCKING_VALID, RADAR_VALID, VALID
-from flight.navigation.filter import NO_SENSOR
+from flight.navigation.sight import NO_SENSOR
 from tests.flight.tables import DOCKING, RADAR, believe, computer, convince, guarded, sensors, vector
 
 AT_30_M = (0, -30_000, 0)
@@ -48,6 +48,7 @@ class Rig:
         convince(self.guard, self.state, self.guard.margin)
         words = sensors(DOCKING_SENSOR=docking or 0, RADAR=radar or 0)
         words[VALID] = (DOCKING_VALID if docking else 0) | (RADAR_VALID if radar else 0)
+        self.guard.readings.expire()
         self.guard.screen(words)
         return words[VALID]
 
