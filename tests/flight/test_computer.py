@@ -53,7 +53,8 @@ class Flight:
 
 def test_every_word_of_the_first_answer():
     commands = Flight(events=BURNS).step(7).commands
-    assert list(commands) == [7, 0, 0, 0, 0, frame.STRING_A, 0, -1, COAST, 0, 0, 0, 0, 0, 0, 0, -1, 0] + [0] * 18
+    assert list(commands[: frame.ARM_AT]) == [7, 0, 0, 0, 0, frame.STRING_A, 0, -1, COAST, *[0] * 7, -1, 0]
+    assert not any(commands[frame.ARM_AT :])
 
 
 def test_it_fires_nothing_until_the_filter_is_ready_and_then_closes_in():

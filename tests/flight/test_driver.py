@@ -33,7 +33,7 @@ class Valves:
         return self
 
     def arm(self, patience, burn=(0, -100_000, 0), flags=0):
-        self.commands[frame.ARM_AT :] = vector(self.now, patience, flags, *burn, *range(11), self.now)
+        self.commands[frame.ARM_AT : frame.JETS_AT] = vector(self.now, patience, flags, *burn, *range(11), self.now)
         return self.step(True)
 
     def silence(self, steps):
@@ -47,7 +47,7 @@ class Valves:
     def reported(self):
         words = sensors(STEP=self.now, VALID=frame.RADAR_VALID)
         self.driver.report(words)
-        return words[frame.VALID] - frame.RADAR_VALID, list(words[frame.REPORT_AT :])
+        return words[frame.VALID] - frame.RADAR_VALID, list(words[frame.REPORT_AT :][: frame.FRAME_WORDS])
 
     @property
     def story(self):
