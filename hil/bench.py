@@ -32,7 +32,7 @@ from hil.result import Alarm, CommandDigest, FlightResult, expected_outcome
 from hil.telemetry import ALARM_TEXTS, MODE_NAMES, alarm_numbers
 
 _PROGRESS_STEPS = 25
-_PLACES = {frame.COMMANDS: 0, frame.ARM: frame.ARM_AT}
+_PLACES = {frame.COMMANDS: 0, frame.ARM: frame.ARM_AT, frame.JETS: frame.JETS_AT, frame.BODY: frame.BODY_AT}
 
 
 @dataclass(frozen=True)
@@ -84,10 +84,11 @@ class Bench:
                     flags |= DELIVERED * (at == 0)
         plant.delivered[0] = whose = self.driver.step(inputs, self.outputs, bool(flags & DELIVERED))
         flags |= DRIVEN * (whose == FROM_DRIVER and self.driver.driven[frame.MODE] >= 0)
-        plant.commands[0] = (self.driver.driven if whose == FROM_DRIVER else self.outputs)[: frame.FRAME_WORDS]
+        plant.commands[0] = self.driver.driven if whose == FROM_DRIVER else self.outputs
 
         step, time, alarms = run.step, plant.time(0), run.alarms
         truth, spent = [*run.local, *run.target], [run.dv_used, run.mass]
+        turning = [*run.body.pose.attitude, *run.body.pose.spin] if plant.world.rigid else []
         if self.final_orbit is not None:
             self.final_orbit.watch(time, list(run.chaser))
         flying = plant.act() > 0
@@ -95,7 +96,7 @@ class Bench:
         for number in alarm_numbers(run.alarms ^ alarms) if run.alarms != alarms else ():
             self.alarms[number] = Alarm(number, time, ALARM_TEXTS[number])
         if self.log is not None:
-            self.log.record(flags, step, [*truth, *run.added, *spent], sent, reply or b"")
+            self.log.record(flags, step, [*truth, *run.added, *spent, *turning], sent, reply or b"")
         return flying
 
     def progress(self) -> Progress:

@@ -1,14 +1,14 @@
 """Feeds a log's sensor frames to a flight computer again, and compares its answers with the recorded ones."""
 
 import os
-import struct
 from dataclasses import asdict, dataclass
 from typing import Any
 
 from flight import frame
 from hil.links.connection import ComputerReport, Connection, open_link
+from hil.links.frames import riders_of, words_of
 from hil.links.link import Link
-from hil.records.log import ANSWERED, RESTARTED, FlightLog, read_log
+from hil.records.log import RESTARTED, FlightLog, read_log, recorded_answer
 from hil.result import CommandDigest
 from hil.toolchain.building import flight_code_hash
 
@@ -16,7 +16,12 @@ _WORD_NAMES = (
     *("step", "thrust x", "thrust y", "thrust z", "main", "string", "sleep", "fix wanted", "mode", "alarms"),
     *(f"estimate {name}" for name in ("x", "y", "z", "vx", "vy", "vz")),
     "filter row",
+    *(f"jets {jet} and {jet + 1}" for jet in range(1, frame.MOST_JETS, 2)),
+    *(f"attitude {part}" for part in "wxyz"),
+    *(f"{name} {axis}" for name in ("body rate", "gyro bias", "attitude error") for axis in "xyz"),
+    *("deadband", "attitude margin", "jet table", "inertial sensors dropped"),
 )
+_COMPARED = {frame.JETS: slice(frame.JET_PULSES, frame.JET_PULSES + frame.MOST_JETS // 2), frame.BODY: slice(1, None)}
 
 
 @dataclass(frozen=True)
@@ -65,8 +70,7 @@ def replay(
             if reply is not None:
                 digest.add(reply)
             steps += 1
-            recorded = record["reply"].tobytes() if record["flags"] & ANSWERED else None
-            if (old := _words(recorded)) != (new := _words(reply)):
+            if (old := _words(recorded_answer(record))) != (new := _words(reply)):
                 word = next(index for index in range(len(old)) if old[index] != new[index])
                 step = int(record["step"])
                 difference = Difference(step, step / log.header["rate"], _WORD_NAMES[word], old[word], new[word])
@@ -78,5 +82,8 @@ def replay(
 
 def _words(reply: bytes | None) -> tuple[int | None, ...]:
     if reply is None:
-        return (None,) * frame.STEP_TIME
-    return struct.unpack_from(f"<{frame.STEP_TIME}i", reply[-frame.FRAME_BYTES :], frame.WORDS_AT)
+        return (None,) * len(_WORD_NAMES)
+    words, riders = words_of(reply[-frame.FRAME_BYTES :])[: frame.STEP_TIME], riders_of(reply)
+    for kind, compared in _COMPARED.items():
+        words += words_of(riders.get(kind, bytes(frame.FRAME_BYTES)))[compared]
+    return words

@@ -7,6 +7,7 @@ from typing import Any
 from flight import frame
 from ground.tables import Mission
 from hil.links.connection import ComputerReport
+from hil.links.frames import riders_of
 from hil.plant.plant import Contact
 
 
@@ -25,7 +26,7 @@ class FlightResult:
 
     `outcome` is "docked", "holding", "retreated", "collision" or "timeout", and `expected` the one the scenario
     intends. `dv_used` counts every thruster; `dv_planned` is the budget of the whole flight without errors, and
-    `dv_transfer` the impulsive plan alone. `steps` counts frames, so a sleep is one. `final_state` is the chaser's in
+    `dv_transfer` the impulsive plan alone. `steps` counts frames, so a sleep is one. `final_state` is its port's, in
     the local frame. `drift_clearance` is how near it would come to the target in the 24 hours after a retreat.
     `final_orbit` is set when there is no target to dock with. A flight is `safe` unless it has a `hazard`: a
     "collision", a "drift" into the keep-out sphere within those 24 hours, or a "periapsis" under the plan's floor.
@@ -74,8 +75,11 @@ def expected_outcome(mission: Mission) -> str:
 
 
 def acting_part(reply: bytes) -> bytes:
-    """Return the words of a COMMANDS frame that act on the vehicle: its step, thrust, string, sleep and request."""
-    return reply[-frame.FRAME_BYTES :][frame.WORDS_AT : frame.WORDS_AT + 4 * frame.MODE]
+    """Return the words of an answer that act on the vehicle: its step, thrust, string, sleep, request and pulses."""
+    commands = reply[-frame.FRAME_BYTES :]
+    jets = riders_of(reply).get(frame.JETS)
+    pulses = jets[frame.WORDS_AT + 4 * frame.JET_PULSES :][: 2 * frame.MOST_JETS] if jets else b""
+    return commands[frame.WORDS_AT : frame.WORDS_AT + 4 * frame.MODE] + pulses
 
 
 class CommandDigest:

@@ -29,6 +29,7 @@ class RunSummary:
     `closest_approach` is the least distance to the port. `arrival_state` is the chaser's local state at
     `arrival_time`, the first step after the transfer; both are None if the flight ended before that.
     `entry_angle` is the widest angle off the docking axis at which the chaser entered the keep-out sphere.
+    `onsets` has the time and the range at which each fault, and then each order, began; None for one that never did.
     """
 
     seed: int
@@ -46,6 +47,7 @@ class RunSummary:
     command_digest: str
     hazard: str | None
     entry_angle: float
+    onsets: tuple[tuple[float, float] | None, ...] = ()
 
     @property
     def safe(self) -> bool:
@@ -76,6 +78,7 @@ def trace(mission: Mission, seed: int, *, every: int = 25) -> tuple[Array, Array
     """Fly one seed, and return a row at least `every` so many answered frames.
 
     The rows are the time (s), the true local state then, and the words of the COMMANDS frame that answered it.
+    With attitude the state is the one that is estimated: the centre of mass's, counted from where it is when docked.
     """
     tapes = _tapes(Plant(mission, [seed]), checked_table(mission.table, "The table"), max(every, 1), compiled=True)
     rows = [(list(tape.state), ffi.unpack(tape.answer, FRAME_WORDS)) for tape in tapes if tape.length]
@@ -116,4 +119,5 @@ def _summary(plant: Plant, digest: str) -> RunSummary:
         command_digest=digest,
         hazard=hazard,
         entry_angle=run.entry_angle,
+        onsets=plant.onsets(0),
     )

@@ -13,8 +13,9 @@ _SYNC = bytes([frame.SYNC_FIRST, frame.SYNC_SECOND])
 _BODY = struct.Struct(f"<2sB{frame.FRAME_WORDS}i")
 _WORDS = struct.Struct(f"<{frame.WORDS_AT}x{frame.FRAME_WORDS}i")
 _RIDERS = (
-    (frame.MORE_SENSORS, frame.MORE_AT, frame.BACKUP_VALID),
+    (frame.MORE_SENSORS, frame.MORE_AT, frame.BACKUP_VALID | frame.GYRO_FITTED),
     (frame.DRIVER_REPORT, frame.REPORT_AT, frame.DRIVER_REPORTS),
+    (frame.BODY_REPORT, frame.BODY_REPORT_AT, frame.BODY_REPORTS),
 )
 
 
@@ -34,6 +35,11 @@ def sensor_frames(inputs: Sequence[int]) -> list[bytes]:
 def split_frames(data: bytes) -> list[bytes]:
     """Return the frames of an answer: its riders, then the answer itself."""
     return [data[at : at + frame.FRAME_BYTES] for at in range(0, len(data), frame.FRAME_BYTES)]
+
+
+def riders_of(answer: bytes) -> dict[int, bytes]:
+    """Return the frames that come before an answer, by kind."""
+    return {kind_of(rider): rider for rider in split_frames(answer[: -frame.FRAME_BYTES])}
 
 
 def words_of(data: bytes) -> tuple[int, ...]:

@@ -51,14 +51,15 @@ class SerialLink(Link):
         due = time.monotonic() + delay
         patience = max(PATIENCE, min(_SLOW_FACTOR * self._slowest, _BOOT_PATIENCE)) + _CLOCK_ERROR * delay
         again, resent, damaged = due + self._wait, self.resent, self._finder.damaged
-        rider = b""
+        riders: dict[int, bytes] = {}
         while True:
             for reply in self._read():
-                if kind_of(reply) == frame.ARM and words_of(reply)[frame.STEP] == words_of(request)[frame.STEP]:
-                    rider = reply
-                elif _answers(reply, request) and (rider or not _arms(request)):
+                if kind_of(reply) >= frame.FIRST_RIDER:
+                    if words_of(reply)[frame.STEP] == words_of(request)[frame.STEP]:
+                        riders[kind_of(reply)] = reply
+                elif _answers(reply, request) and set(due_riders := _riders(request, reply)) <= set(riders):
                     self._note(max(time.monotonic() - due, 0), at_first_try=self.resent == resent)
-                    return rider + reply if _arms(request) else reply
+                    return b"".join(riders[kind] for kind in due_riders) + reply
             if _PROMPT in self._printed:
                 said = last_words(self._printed.partition(_PROMPT)[0])
                 raise LinkError(f"The {self.name} left the flight code for the REPL. {said}")
@@ -135,9 +136,13 @@ class SerialLink(Link):
             raise LinkError(f"The {self.name} is gone: was it unplugged or reset? ({reason(error)})") from None
 
 
-def _arms(request: bytes) -> bool:
-    """Whether the answer is whole only with its ARM rider."""
-    return kind_of(request) == frame.SENSORS and words_of(request)[frame.VALID] & frame.DRIVER_FITTED != 0
+def _riders(request: bytes, reply: bytes) -> list[int]:
+    """Return the kinds of the riders without which the answer is not whole."""
+    valid = words_of(request)[frame.VALID] if kind_of(request) == frame.SENSORS else 0
+    attitude = valid & frame.GYRO_FITTED
+    firing = attitude and words_of(reply)[frame.JETS_FIRING]
+    due = {frame.ARM: valid & frame.DRIVER_FITTED, frame.JETS: firing, frame.BODY: attitude}
+    return [kind for kind in due if due[kind]]
 
 
 def _answers(reply: bytes, request: bytes) -> bool:

@@ -5,11 +5,16 @@ from typing import Any
 
 import numpy as np
 
+from flight.frame import EVERY_STRING, MOST_JETS
 from ground.arrays import Array
 from ground.orbits.frames import from_local
+from ground.scenario import Scenario
+from ground.scenario.rigid import RigidBody, true_body
 from ground.scenario.sensors import SENSOR_CHANNELS, fitted_sensors
 from ground.scenario.settings import true_settings
 from ground.tables import Mission
+from ground.vectors import cross, unit
+from hil.plant._native import lib
 
 # The standard normal variates of a run, by what they disperse. Their order within a stream fixes what a seed means.
 _SENSOR_SHAPES: dict[str, dict[str, tuple[int, ...]]] = {
@@ -32,6 +37,13 @@ _VEHICLE_SHAPES: dict[str, tuple[int, ...]] = {
     "target position": (3,),
     "target velocity": (3,),
 }
+_BODY_SHAPES: dict[str, tuple[int, ...]] = {
+    "jet thrust": (MOST_JETS,),
+    "jet pointing": (MOST_JETS, 3),
+    **dict.fromkeys(("centre of mass", "inertia", "principal axes", "initial attitude", "initial spin"), (3,)),
+    **dict.fromkeys(("gyro bias", "gyro scale", "gyro alignment", "star tracker bias"), (3,)),
+    **dict.fromkeys(("docking attitude bias", "backup attitude bias"), (3,)),
+}
 SHAPES = _VEHICLE_SHAPES | {name: shape for shapes in _SENSOR_SHAPES.values() for name, shape in shapes.items()}
 
 
@@ -40,10 +52,11 @@ def stream(seed: int, purpose: str) -> np.random.Generator:
     return np.random.default_rng([seed, *purpose.encode()])
 
 
-def draw(seed: int) -> dict[str, Array]:
-    """Return the variates of the run with this seed."""
+def draw(seed: int, *, attitude: bool = False) -> dict[str, Array]:
+    """Return the variates of the run with this seed. A vehicle with `attitude` has more."""
     drawn: dict[str, Array] = {}
-    for purpose, shapes in {"dispersions": _VEHICLE_SHAPES, **_SENSOR_SHAPES}.items():
+    body = {"body dispersions": _BODY_SHAPES} if attitude else {}
+    for purpose, shapes in {"dispersions": _VEHICLE_SHAPES, **_SENSOR_SHAPES, **body}.items():
         random = stream(seed, purpose)
         drawn |= {name: random.standard_normal(shape) for name, shape in shapes.items()}
     return drawn
@@ -57,10 +70,10 @@ def _noise(seed: int, source: str) -> dict[str, list[int]]:
 def disperse(run: Any, mission: Mission, seed: int) -> None:
     """Fill in the drawn part of the C struct `run`."""
     scenario = true_settings(mission.scenario)
-    vehicle, errors, meter = scenario.vehicle, scenario.errors, scenario.accelerometer
-    air = scenario.environment
-    drawn = {name: values * errors.enabled for name, values in draw(seed).items()}
-    run.accelerometer_noise, run.link_noise = _noise(seed, "accelerometer"), _noise(seed, "link")
+    vehicle, errors, air = scenario.vehicle, scenario.errors, scenario.environment
+    body = true_body(mission.scenario)
+    drawn = {name: values * errors.enabled for name, values in draw(seed, attitude=body is not None).items()}
+    run.sensor_noise[lib.THE_ACCELEROMETER], run.link_noise = _noise(seed, "accelerometer"), _noise(seed, "link")
 
     position, velocity = errors.initial_sigmas(math.dist(*mission.start.pair[:, :3]))
     error = np.r_[position * drawn["initial position"], velocity * drawn["initial velocity"]]
@@ -79,10 +92,50 @@ def disperse(run: Any, mission: Mission, seed: int) -> None:
     run.target_drag = drag[0] * air.target_drag_area / air.target_mass * mission.has_target
     run.chaser_drag_area = drag[1] * vehicle.drag_area
 
-    run.accelerometer_bias = (meter.bias * drawn["accelerometer bias"]).tolist()
-    run.accelerometer_scale = (meter.scale * drawn["accelerometer scale"]).tolist()
-    run.accelerometer_misalignment = (meter.alignment * drawn["accelerometer alignment"]).tolist()
+    run.accelerometer = _meter(scenario, "accelerometer", drawn)
     for number, sensor in enumerate(fitted_sensors(scenario)):
         variates = np.concatenate([drawn.get(f"{sensor.name} {kind} bias", []) for kind in ("range", "angle", "rate")])
-        run.sensor_bias[number] = (sensor.biases * variates).tolist()
+        pose = sensor.attitude_bias * drawn.get(f"{sensor.name} attitude bias", np.zeros(0))
+        run.sensor_bias[number] = [*(sensor.biases * variates), *pose]
         run.sensor_noise[number] = _noise(seed, sensor.name)
+    if body is not None:
+        run.sensor_noise[lib.THE_GYRO] = _noise(seed, "gyro")
+        run.sensor_noise[lib.THE_TRACKER] = _noise(seed, "star tracker")
+        run.body.outage_phase, *run.body.target_phase = stream(seed, "phases").random(4).tolist()
+        _disperse_body(run, scenario, body, drawn)
+
+
+def _meter(scenario: Scenario, name: str, drawn: dict[str, Array]) -> dict[str, list[float]]:
+    """Return the C struct `Meter` of the accelerometer or the gyro."""
+    keys = {"bias": "bias", "scale": "scale", "misalignment": "alignment"}
+    table = getattr(scenario, name)
+    return {field: (getattr(table, key) * drawn[f"{name} {key}"]).tolist() for field, key in keys.items()}
+
+
+def _disperse_body(run: Any, scenario: Scenario, body: RigidBody, drawn: dict[str, Array]) -> None:
+    errors, state = scenario.errors, run.body
+    stretch = np.diag(np.exp(errors.inertia / 2 * drawn["inertia"]))
+    stretch += cross(errors.inertia / 2 * drawn["principal axes"], np.eye(3))
+    inertia = stretch @ body.inertia @ stretch.T
+    state.inertia, state.inverse_inertia, state.full_mass = inertia.tolist(), np.linalg.inv(inertia).tolist(), run.mass
+    state.start_error = (errors.attitude * drawn["initial attitude"]).tolist()
+    state.pose.spin = (body.spin + errors.spin * drawn["initial spin"]).tolist()
+
+    centre = errors.centre_sigma(body.length) * drawn["centre of mass"]
+    state.port, state.nose = (body.port - centre).tolist(), ([body.nose, 0, 0] - centre).tolist()
+    state.reach = max(math.hypot(*body.port), math.hypot(body.tail, body.radius)) + math.hypot(*centre)
+    for number, sensor in enumerate(fitted_sensors(scenario)):
+        state.mounts[number] = (body.mounts[sensor.key] - centre).tolist()
+    state.mounts[lib.THE_ACCELEROMETER] = (body.mounts["accelerometer"] - centre).tolist()
+    state.gyro = _meter(scenario, "gyro", drawn)
+    run.sensor_bias[lib.THE_TRACKER] = (scenario.star_tracker.bias * drawn["star tracker bias"]).tolist()
+
+    count = len(body.jet_thrusts)  # the main engine follows them, with a point mass's draws
+    thrusts = body.jet_thrusts * np.maximum(1 + errors.thrust * drawn["jet thrust"][:count], 0)
+    thrusts = np.append(thrusts, run.thrust[lib.MAIN_ENGINE])
+    turns = errors.pointing * np.vstack([drawn["jet pointing"][:count], drawn["thruster pointing"][lib.MAIN_ENGINE]])
+    directions = np.vstack([body.jet_directions, [1, 0, 0]])
+    forces = thrusts[:, None] * unit(directions + cross(turns, directions))
+    torques = cross(np.vstack([body.jet_positions, body.engine]) - centre, forces)
+    run.thrust = thrusts.tolist()
+    state.jets = list(zip([*body.jet_strings.tolist(), EVERY_STRING], forces.tolist(), torques.tolist(), strict=True))

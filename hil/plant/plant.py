@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from flight.frame import FRAME_WORDS, INPUT_WORDS
+from flight.frame import FRAME_WORDS, INPUT_WORDS, OUTPUT_WORDS
 from flight.modes import ACQUIRE, RETREAT
 from ground.errors import InputError
 from ground.orbits import elements_from_state
@@ -30,12 +30,20 @@ INTACT, LOST, CORRUPT = lib.INTACT, lib.LOST, lib.CORRUPT
 
 @dataclass(frozen=True)
 class Contact:
-    """How the vehicles touched: speeds in m/s along and across the docking axis, offset in m, time in s."""
+    """How the vehicles touched: speeds in m/s along and across the docking axis, offset in m, time in s.
+
+    With attitude they are of the chaser's port, against the target as it lies. So are the sizes of the angles (rad) and
+    rates (rad/s), which are None for a point mass.
+    """
 
     closing_speed: float
     lateral_speed: float
     lateral_offset: float
     time: float
+    pitch_yaw_angle: float | None = None
+    roll_angle: float | None = None
+    pitch_yaw_rate: float | None = None
+    roll_rate: float | None = None
 
 
 class Plant:
@@ -60,7 +68,7 @@ class Plant:
         lib.plant_start(self.world, self.runs, self.count)
         self.inputs = np.zeros((self.count, INPUT_WORDS), np.int32)
         self.sensors = self.inputs[:, :FRAME_WORDS]
-        self.commands = np.zeros((self.count, FRAME_WORDS), np.int32)
+        self.commands = np.zeros((self.count, OUTPUT_WORDS), np.int32)
         self.delivered = np.zeros(self.count, np.uint8)
         self._sensors = ffi.from_buffer("int32_t[]", self.inputs)
         self._commands = ffi.from_buffer("int32_t[]", self.commands)
@@ -94,7 +102,16 @@ class Plant:
         run = self.runs[index]
         if not run.touched:
             return None
-        return Contact(run.closing_speed, run.lateral_speed, run.lateral_offset, run.contact_time)
+        turning = (run.pitch_yaw_angle, run.roll_angle, run.pitch_yaw_rate, run.roll_rate) if self.world.rigid else ()
+        return Contact(run.closing_speed, run.lateral_speed, run.lateral_offset, run.contact_time, *turning)
+
+    def onsets(self, index: int) -> tuple[tuple[float, float] | None, ...]:
+        """Return the time (s) and the range (m) at which each fault, and then each order, began; or None."""
+        run = self.runs[index]
+        return tuple(
+            (each.began, each.began_at_range) if each.began >= 0 else None
+            for each in run.triggers[0 : run.trigger_count]
+        )
 
     def drift_clearance(self, index: int) -> float:
         """Return how near (m) a run would come to the target in the next 24 hours, with no more thrust."""

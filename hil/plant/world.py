@@ -6,14 +6,18 @@ from typing import Any, get_args
 
 from flight import frame
 from ground.orbits.atmosphere import density_profile
-from ground.scenario.happenings import CHANNELS, Fault, FaultKind, Thruster, Timed
+from ground.scenario import Scenario
+from ground.scenario.happenings import BODY_CHANNELS, Fault, FaultKind, Thruster, Timed
+from ground.scenario.rigid import BODY_TO_PORT, RigidBody, rigid_body, true_body
 from ground.scenario.sensors import Sensor, fitted_sensors
 from ground.scenario.settings import true_settings
 from ground.tables import Mission
 from hil.plant._native import ffi, lib
 
 _RESET_TIME = 2.0  # s a computer takes to come back
-_EVERY_CHANNEL = 0b1111
+_EVERY_CHANNEL = (1 << lib.MOST_CHANNELS) - 1
+_INERTIAL = {"accelerometer": lib.THE_ACCELEROMETER, "gyro": lib.THE_GYRO, "star-tracker": lib.THE_TRACKER}
+_POSES = {"docking": frame.DOCKING_POSE, "backup": frame.BACKUP_POSE}
 _ERRORS = ("_noise", "_fraction", "_step")
 _ORDERS = {"hold": frame.ORDER_HOLD, "resume": frame.ORDER_RESUME, "abort": frame.ORDER_ABORT}
 
@@ -34,7 +38,7 @@ def build_world(mission: Mission) -> Any:
     scenario = true_settings(mission.scenario)
     body, vehicle, docking, noisy = scenario.body, scenario.vehicle, scenario.docking, scenario.errors.enabled
     altitudes, log_densities = density_profile(body)
-    sensors = fitted_sensors(scenario)
+    sensors, rigid = fitted_sensors(scenario), true_body(mission.scenario)
     longest_stop = max((hold.duration or 0 for hold in scenario.hold), default=0)
     fields = {
         "mu": body.mu,
@@ -51,43 +55,76 @@ def build_world(mission: Mission) -> Any:
         "minimum_pulse": vehicle.minimum_pulse,
         "valve_lag": vehicle.valve_lag,
         "sensor_count": len(sensors),
-        "sensors": [_sensor(sensor, noisy) for sensor in sensors],
+        "sensors": [_sensor(sensor, rigid, noisy) for sensor in sensors],
         "accelerometer_noise": scenario.accelerometer.noise * noisy,
         **docking.model_dump(include={name for name, _ in ffi.typeof("World").fields}),
         "target_radius": docking.target_radius * mission.has_target,
         "keep_out": scenario.safety.keep_out,
         "hold_time": scenario.mission.hold_time + longest_stop,
+        "port_frame": docking.port_frame.tolist(),
     }
-    return ffi.new("World *", fields)
+    return ffi.new("World *", fields if rigid is None else fields | _attitude(scenario, rigid))
 
 
-def _sensor(sensor: Sensor, noisy: bool) -> dict[str, float]:
-    names = [name for name, _ in ffi.typeof("Sensor").fields]
-    return {name: getattr(sensor, name) for name in names if noisy or not name.endswith(_ERRORS)}
+def _attitude(scenario: Scenario, body: RigidBody) -> dict[str, Any]:
+    tracker, noisy = scenario.star_tracker, scenario.errors.enabled
+    return {
+        "rigid": True,
+        "jet_count": len(body.jet_thrusts),
+        "docked": body.docked.tolist(),
+        "start": body.start.tolist(),
+        "hull_radius": body.radius,
+        "hull_length": body.length,
+        "gyro_noise": scenario.gyro.noise * noisy,
+        "tracker_noise": tracker.noise * noisy,
+        "outage": tracker.outage * noisy,
+        "outage_interval": tracker.outage_interval,
+        "tracker_max_rate": tracker.max_rate,
+        "target_deadband": scenario.docking.target_deadband * noisy,
+    }
+
+
+def _sensor(sensor: Sensor, body: RigidBody | None, noisy: bool) -> dict[str, Any]:
+    names = [name for name, _ in ffi.typeof("Sensor").fields if hasattr(sensor, name)]
+    fields = {name: getattr(sensor, name) for name in names if noisy or not name.endswith(_ERRORS)}
+    if body is not None and sensor.name in _POSES:
+        marker = (body.markers[sensor.key] @ BODY_TO_PORT).tolist()
+        fields |= {"pose_at": _POSES[sensor.name], "channels": len(BODY_CHANNELS[sensor.name]), "marker": marker}
+    return fields
 
 
 def arm(run: Any, mission: Mission, faults: Sequence[Fault]) -> None:
     """Give the C struct `run` its faults, its orders and the time it is allowed."""
     orders = mission.scenario.order
     run.timeout = timeout(mission, faults)
-    sensors = [sensor.name for sensor in fitted_sensors(mission.scenario)]
-    triggers = [_fault(fault, sensors) for fault in faults]
+    triggers = [_fault(fault, mission.scenario) for fault in faults]
     triggers += [_trigger(order, happening=lib.UPLINKED_ORDER, which=_ORDERS[order.kind]) for order in orders]
     run.trigger_count = len(triggers)
     run.triggers = triggers
 
 
-def _fault(fault: Fault, sensors: list[str]) -> dict[str, float]:
-    thruster = get_args(Thruster).index(fault.thruster) + 6 * (fault.string == "B")
-    which, channels = 1 << (lib.MAIN_ENGINE if fault.thruster == "main" else thruster), _EVERY_CHANNEL
-    if fault.kind.startswith("sensor"):
-        name = fault.sensor or "docking"
-        which = 1 << (lib.THE_ACCELEROMETER if name == "accelerometer" else sensors.index(name))
+def _thruster(fault: Fault, scenario: Scenario) -> int:
+    """Return the plant's number for the thruster that a fault names."""
+    body = rigid_body(scenario)
+    if fault.thruster == "main":
+        return int(lib.MAIN_ENGINE) if body is None else len(body.jet_thrusts)
+    if body is None:
+        return get_args(Thruster).index(fault.thruster) + 6 * (fault.string == "B")
+    return body.struck_jet(fault)
+
+
+def _fault(fault: Fault, scenario: Scenario) -> dict[str, float]:
+    which, channels = 0, _EVERY_CHANNEL
+    if fault.kind.startswith("thruster"):
+        which = 1 << _thruster(fault, scenario)
+    elif fault.kind.startswith("sensor"):
+        name, sensors = fault.sensor or "docking", [sensor.name for sensor in fitted_sensors(scenario)]
+        which = 1 << (_INERTIAL[name] if name in _INERTIAL else sensors.index(name))
         if fault.sensor is None and fault.kind in ("sensor-dropout", "sensor-outliers"):
             which = (1 << len(sensors)) - 1
         if fault.channel is not None:
-            channels = 1 << CHANNELS[name].index(fault.channel)
-        elif fault.size is not None and name != "accelerometer":
+            channels = 1 << BODY_CHANNELS[name].index(fault.channel)
+        elif fault.size is not None and name not in _INERTIAL:
             channels = 1 << frame.RANGE
     return _trigger(
         fault,

@@ -12,20 +12,22 @@ from ground.arrays import Array
 from ground.covariance.filter import FilterModel
 from ground.covariance.stated import filter_sigmas
 from ground.orbits import Body
+from ground.scenario.rigid import ATTITUDE_KEYS, RigidBody, rigid_body
 from ground.scenario.settings import Settings
 from ground.tables import Mission
 from ground.tables.decoded import FloatTable
 from ground.tables.words import STATE_UNITS
-from hil.records.log import ANSWERED, FlightLog
+from hil.records.log import ANSWERED, FlightLog, recorded_answer
 from hil.result import CommandDigest
 from hil.toolchain.building import flight_code_hash
 
-_ERROR_MODEL = {"radar", "docking_sensor", "accelerometer", "errors", "environment", "vehicle"}
+_ERROR_MODEL = {"radar", "docking_sensor", "accelerometer", "errors", "environment", "vehicle", "gyro", "star_tracker"}
 
 
 def log_header(mission: Mission, seed: int, computer: str) -> dict[str, Any]:
     """Return the header of a new log."""
-    scenario = mission.scenario
+    scenario, body = mission.scenario, rigid_body(mission.scenario)
+    unused: Any = {} if body else {name: set(keys) if keys else True for name, keys in ATTITUDE_KEYS.items()}
     distances = np.geomspace(5, 2e4, 240)
     times = np.linspace(
         0, mission.arrival_time, (2000 if any(event.wake for event in mission.events) else 200) * bool(mission.events)
@@ -42,15 +44,21 @@ def log_header(mission: Mission, seed: int, computer: str) -> dict[str, Any]:
         "epoch": scenario.epoch and str(scenario.epoch),
         "body": asdict(scenario.body),
         "has_target": mission.has_target,
-        "docking": scenario.docking.model_dump(),
+        "docking": scenario.docking.model_dump(exclude=unused.get("docking")),
         "keep_out": scenario.safety.keep_out,
         "steering": scenario.guidance.steering,
         "braking": scenario.guidance.braking,
         "target": mission.start.pair[0].tolist(),
-        "error_model": scenario.model_dump(include=_ERROR_MODEL),
+        "error_model": scenario.model_dump(include=_ERROR_MODEL, exclude=unused),
         "reference": mission.reference_states(times)[:, :3].round(2).tolist() if times.size else [],
         "braking_profile": np.c_[distances, mission.terminal.speed_at(distances)].round(4).tolist(),
+        **({"rigid_body": _shape(body)} if body else {}),
     }
+
+
+def _shape(body: RigidBody) -> dict[str, Any]:
+    names = ("port", "radius", "nose", "tail", "jet_positions", "jet_directions", "jet_strings", "docked")
+    return {name: np.asarray(getattr(body, name)).tolist() for name in names}
 
 
 def logged_uncertainty(log: FlightLog) -> Array:
@@ -75,9 +83,9 @@ def logged_uncertainty(log: FlightLog) -> Array:
 def describe_log(log: FlightLog) -> dict[str, Any]:
     """Return what `softdock inspect --json` prints of a log."""
     digest = CommandDigest()
-    for flags, reply in zip(log.records["flags"], log.records["reply"], strict=True):
-        if flags & ANSWERED:
-            digest.add(reply.tobytes())
+    for record in np.asarray(log.records):
+        if answer := recorded_answer(record):
+            digest.add(answer)
     return {
         "format": "log",
         "version": log.version,

@@ -17,8 +17,9 @@ from typing import Any, BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
-from flight.frame import FRAME_BYTES, FRAME_WORDS, WORDS_AT
+from flight.frame import ARM, BODY, FRAME_BYTES, FRAME_WORDS, JETS, WORDS_AT
 from ground.errors import InputError, SoftdockWarning
+from hil.links.frames import riders_of
 from hil.records.columns import describe_columns, record_type
 from hil.records.version1 import LOG_RECORD_1
 
@@ -26,26 +27,24 @@ LOG_MAGIC = b"SDLG"
 LOG_VERSION = 2
 RESTARTED, ANSWERED, DELIVERED, DRIVEN = 1, 2, 4, 8
 
-_SENT_BYTES = 3 * (FRAME_BYTES + 8)  # two riders and the SENSORS frame, with what noise may add
+_RIDERS = {"rider": ARM, "jets": JETS, "body": BODY}
 
-RECORD = np.dtype(
-    [
-        ("tag", "S1"),
-        ("flags", "u1"),
-        ("sent_count", "<u2"),
-        ("step", "<i4"),
-        ("state", "<f8", 6),
-        ("target", "<f8", 6),
-        ("dv", "<f8", 3),
-        ("dv_used", "<f8"),
-        ("mass", "<f8"),
-        ("sent", "u1", _SENT_BYTES),
-        ("reply", "u1", FRAME_BYTES),
-        ("rider", "u1", FRAME_BYTES),
-        ("check", "<u4"),
-    ]
-)
-_PACKER = struct.Struct(f"<cBHi17d{_SENT_BYTES}s{FRAME_BYTES}s{FRAME_BYTES}s")
+
+def _record(*, attitude: bool) -> np.dtype[Any]:
+    frames = 4 if attitude else 3  # the riders and the SENSORS frame
+    return np.dtype(
+        [
+            *(("tag", "S1"), ("flags", "u1"), ("sent_count", "<u2"), ("step", "<i4")),
+            *(("state", "<f8", 6), ("target", "<f8", 6), ("dv", "<f8", 3), ("dv_used", "<f8"), ("mass", "<f8")),
+            *[("attitude", "<f8", 4), ("spin", "<f8", 3)] * attitude,
+            ("sent", "u1", frames * (FRAME_BYTES + 8)),  # with what noise may add
+            *((name, "u1", FRAME_BYTES) for name in ["reply", "rider", *["jets", "body"] * attitude]),
+            ("check", "<u4"),
+        ]
+    )
+
+
+RECORD, BODY_RECORD = _record(attitude=False), _record(attitude=True)
 _STEP_TAG, _HEADER_TAG, _ENDING_TAG = b"S", b"H", b"E"
 _LONGEST_NOTE = 1 << 24
 
@@ -67,14 +66,33 @@ class FlightLog:
 
     def commands(self, rows: slice = slice(None)) -> NDArray[np.int32]:
         """Return the words of the answers to those rows, as n×18; all zero where there was none."""
-        words = np.ascontiguousarray(self.records["reply"][rows, WORDS_AT : WORDS_AT + 4 * FRAME_WORDS])
-        return words.view("<i4")
+        return frame_words(self.records["reply"][rows])
+
+
+def frame_words(frames: NDArray[np.uint8]) -> NDArray[np.int32]:
+    """Return the words of a column of frames, as n×18."""
+    return np.ascontiguousarray(frames[:, WORDS_AT : WORDS_AT + 4 * FRAME_WORDS]).view("<i4")
+
+
+def has_attitude(log: FlightLog) -> bool:
+    """Return whether the vehicle was more than a point mass."""
+    return "attitude" in (log.records.dtype.names or ())
+
+
+def recorded_answer(record: Any) -> bytes | None:
+    """Return the COMMANDS frame of one record, after its riders; or None if there was none."""
+    riders = [record[name].tobytes() for name in _RIDERS if name in record.dtype.names and record[name][0]]
+    return b"".join([*riders, record["reply"].tobytes()]) if record["flags"] & ANSWERED else None
 
 
 class LogWriter:
     """Streams to `path` + ".part", which becomes `path` on `close`, however the flight ended."""
 
     def __init__(self, path: Path, header: Mapping[str, Any], table: bytes) -> None:
+        record = BODY_RECORD if "rigid_body" in header else RECORD
+        self._riders = [kind for name, kind in _RIDERS.items() if name in (record.names or ())]
+        floats, frames = 24 if "rigid_body" in header else 17, f"{FRAME_BYTES}s" * (1 + len(self._riders))
+        self._packer = struct.Struct(f"<cBHi{floats}d{record['sent'].itemsize}s{frames}")
         self._path = path
         self._draft = path.with_name(path.name + ".part")
         try:
@@ -84,14 +102,14 @@ class LogWriter:
             raise InputError(f"Cannot write {path}: {error.strerror}.") from None
         self._write(LOG_MAGIC + struct.pack("<I", LOG_VERSION))
         self._note(
-            _HEADER_TAG, {**header, "columns": describe_columns(RECORD), "table": base64.b64encode(table).decode()}
+            _HEADER_TAG, {**header, "columns": describe_columns(record), "table": base64.b64encode(table).decode()}
         )
 
     def record(self, flags: int, step: int, truth: list[float], sent: bytes, reply: bytes) -> None:
-        """Add one frame. `truth` is the 17 floats from `state` to `mass`; `reply` begins with its rider, if any."""
-        packed = _PACKER.pack(
-            _STEP_TAG, flags, len(sent), step, *truth, sent, reply[-FRAME_BYTES:], reply[:-FRAME_BYTES]
-        )
+        """Add one frame. `truth` is the floats from `state` on; `reply` begins with its riders, if any."""
+        riders = riders_of(reply)
+        frames = [reply[-FRAME_BYTES:], *(riders.get(kind, b"") for kind in self._riders)]
+        packed = self._packer.pack(_STEP_TAG, flags, len(sent), step, *truth, sent, *frames)
         self._write(packed + struct.pack("<I", zlib.crc32(packed)))
 
     def end(self, result: Mapping[str, Any]) -> None:

@@ -9,19 +9,21 @@ from ground.files.atomic import replacing
 from ground.orbitfiles import Epoch, write_oem
 from ground.orbits import Body, from_local
 from ground.tables.words import STATE_UNITS
-from hil.records.log import ANSWERED, FlightLog
+from hil.records.log import ANSWERED, FlightLog, has_attitude
 from hil.telemetry import MODE_NAMES
 
 COLUMNS = "time,x,y,z,vx,vy,vz,dvx,dvy,dvz,dv_used,mass,mode,alarms,est_x,est_y,est_z,est_vx,est_vy,est_vz"
 _TRUTH = "%.12g," + "%.6f," * 3 + "%.8f," * 3 + "%.9g," * 3 + "%.6f,%.4f,"
 _ESTIMATE = ",%.3f" * 3 + ",%.6f" * 3
+_ATTITUDE_COLUMNS, _ATTITUDE = ",qw,qx,qy,qz,wx,wy,wz", ",%.9f" * 7
 _ROWS_AT_ONCE = 4096
 
 
 def write_trajectory(path: str | os.PathLike[str], log: FlightLog) -> None:
     """Write a CSV with a row for each frame of `log`, in SI units. Cells the computer left unsaid are empty."""
+    attitude = has_attitude(log)
     with replacing(path) as file:
-        file.write(f"{COLUMNS}\n".encode())
+        file.write(f"{COLUMNS}{_ATTITUDE_COLUMNS * attitude}\n".encode())
         for start in range(0, len(log.records), _ROWS_AT_ONCE):
             rows = slice(start, start + _ROWS_AT_ONCE)
             records, commands = log.records[rows], log.commands(rows)
@@ -33,14 +35,17 @@ def write_trajectory(path: str | os.PathLike[str], log: FlightLog) -> None:
                 records["mass"],
             ]
             estimates = commands[:, frame.ESTIMATE : frame.ESTIMATE + 6] * STATE_UNITS
-            lines = map(_line, truth.tolist(), records["flags"].tolist(), commands.tolist(), estimates.tolist())
-            file.write("".join(lines).encode())
+            lines = list(map(_line, truth.tolist(), records["flags"].tolist(), commands.tolist(), estimates.tolist()))
+            if attitude:
+                turning = np.c_[records["attitude"], records["spin"]].tolist()
+                lines = [line + _ATTITUDE % tuple(row) for line, row in zip(lines, turning, strict=True)]
+            file.write("".join(f"{line}\n" for line in lines).encode())
 
 
 def _line(truth: list[float], flags: int, words: list[int], estimate: list[float]) -> str:
     status = f"{MODE_NAMES[words[frame.MODE]]},{words[frame.ALARMS]}" if flags & ANSWERED else ","
     known = flags & ANSWERED and words[frame.FILTER_ROW] >= 0
-    return _TRUTH % tuple(truth) + status + (_ESTIMATE % tuple(estimate) if known else "," * 6) + "\n"
+    return _TRUTH % tuple(truth) + status + (_ESTIMATE % tuple(estimate) if known else "," * 6)
 
 
 def write_flown_oem(path: str | os.PathLike[str], log: FlightLog) -> None:

@@ -1,4 +1,5 @@
-/* What the sensor faults do to a reading. `sensor` is a ranging sensor's number, or THE_ACCELEROMETER. */
+/* What the sensor faults do to a reading. `sensor` is a ranging sensor's number, THE_ACCELEROMETER, THE_GYRO
+   or THE_TRACKER. */
 #include "models.h"
 
 static int strikes(const World *world, const Run *run, const Trigger *fault, int sensor, int channel)
@@ -21,7 +22,7 @@ double lie(const World *world, Run *run, int sensor, int channel, double value)
 void add_outlier(const World *world, Run *run, int sensor, int channels, const double *sigmas, double *values)
 {
     const Trigger *fault = in_effect(world, run, SENSOR_OUTLIERS, sensor);
-    Stream *noise = sensor == THE_ACCELEROMETER ? &run->accelerometer_noise : &run->sensor_noise[sensor];
+    Stream *noise = &run->sensor_noise[sensor];
     if (!fault || uniform(noise) >= fault->fraction) return;
     int channel = (int)(uniform(noise) * channels);
     for (int tried = 0; tried < channels && !(fault->channels >> channel & 1); tried++) channel = (channel + 1) % channels;
@@ -29,14 +30,21 @@ void add_outlier(const World *world, Run *run, int sensor, int channels, const d
     values[channel] += uniform(noise) < 0.5 ? size : -size;
 }
 
-/* Repeat the last reading of each frozen channel, and remember the rest. Returns whether there is a reading:
-   a sensor that is frozen whole goes on giving one, whether or not it has `seen` the target. */
-int freeze(const World *world, Run *run, int sensor, int channels, int seen, int32_t *words)
+/* A bit for each. A sensor cannot freeze before its first reading. */
+int frozen_channels(const World *world, const Run *run, int sensor, int channels)
 {
     int frozen = 0;
     for (const Trigger *each = run->triggers; each < run->triggers + run->trigger_count; each++)
         for (int channel = 0; channel < channels && each->happening == SENSOR_FROZEN; channel++)
             if (run->has_read[sensor] && strikes(world, run, each, sensor, channel)) frozen |= 1 << channel;
+    return frozen;
+}
+
+/* Repeat the last reading of each frozen channel, and remember the rest. Returns whether there is a reading:
+   a sensor that is frozen whole goes on giving one, whether or not it has `seen` the target. */
+int freeze(const World *world, Run *run, int sensor, int channels, int seen, int32_t *words)
+{
+    int frozen = frozen_channels(world, run, sensor, channels);
     if (!seen && frozen != (1 << channels) - 1) return 0;
     for (int channel = 0; channel < channels; channel++) {
         if (frozen >> channel & 1) words[channel] = run->last_reading[sensor][channel];

@@ -56,25 +56,37 @@ void find_local_state(const World *world, Run *run)
     cross(axes[2], axes[0], axes[1]);
     double normal_pull =
         -3 * world->j2 * world->mu * world->radius * world->radius / (square * square) * axes[0][2] * axes[2][2];
-    double rate[3] = {radius * normal_pull / size, 0, size / square};
+    run->frame_rate[0] = radius * normal_pull / size;
+    run->frame_rate[2] = size / square;
     for (int i = 0; i < 6; i++) offset[i] = run->chaser[i] - run->target[i];
     for (int i = 0; i < 3; i++) run->local[i] = dot(axes[i], offset);
-    cross(rate, run->local, swept);
+    cross(run->frame_rate, run->local, swept);
     for (int i = 0; i < 3; i++) run->local[3 + i] = dot(axes[i], offset + 3) - swept[i];
 }
 
-/* Advance by `span` while thrust adds `added` (local). `felt` is what an accelerometer sums: thrust and drag. */
+/* The target's, and then the chaser's. */
+void find_drag(const World *world, const Run *run, double pushes[2][3])
+{
+    drag(world, run->target, run->target_drag, pushes[0]);
+    drag(world, run->chaser, run->chaser_drag_area / run->mass, pushes[1]);
+}
+
+void follow_orbits(const World *world, Run *run, double span, double pushes[2][3])
+{
+    integrate(world, (double *[]){run->target, run->chaser}, span, pushes);
+    find_local_state(world, run);
+}
+
+/* Advance a point mass by `span` while thrust adds `added` (local). `felt` is what an accelerometer sums: thrust and drag. */
 void move_vehicles(const World *world, Run *run, double span, const double added[3], double felt[3])
 {
     double pushes[2][3], *push = pushes[1];
-    drag(world, run->target, run->target_drag, pushes[0]);
-    drag(world, run->chaser, run->chaser_drag_area / run->mass, push);
+    find_drag(world, run, pushes);
     double half_turn = 0.5 * span * dot(run->axes[1], run->target + 3) / dot(run->axes[0], run->target);
     double midway[3], turn[3] = {0, 0, half_turn}; /* thrust is fixed in axes that turn during the step */
     misalign(turn, added, midway);
     for (int axis = 0; axis < 3; axis++) felt[axis] = added[axis] + span * dot(run->axes[axis], push);
     for (int axis = 0; axis < 3; axis++)
         for (int i = 0; i < 3; i++) push[i] += midway[axis] * run->axes[axis][i] / span;
-    integrate(world, (double *[]){run->target, run->chaser}, span, pushes);
-    find_local_state(world, run);
+    follow_orbits(world, run, span, pushes);
 }

@@ -26,6 +26,17 @@ static double lagged(const World *world, double *level, double open_for)
     return open_for - lag * (*level - before);
 }
 
+/* Spend the propellant for a `total` impulse, and return the mean mass meanwhile. */
+static double burn(const World *world, Run *run, double total)
+{
+    double burnt = total / world->exhaust_speed, mean_mass = run->mass - burnt / 2;
+    run->dv_used += total / mean_mass;
+    run->dv_by_mode[(unsigned)run->mode % MOST_MODES] += total / mean_mass;
+    run->mass -= burnt;
+    run->propellant_used += burnt;
+    return mean_mass;
+}
+
 /* Sets `run->added`. With no `commands`, every valve that is not stuck is shut. */
 void fire_thrusters(const World *world, Run *run, const int32_t *commands)
 {
@@ -56,10 +67,60 @@ void fire_thrusters(const World *world, Run *run, const int32_t *commands)
         total += size;
         run->thrusting |= run->level[thruster] != 0;
     }
-    double burnt = total / world->exhaust_speed, mean_mass = run->mass - burnt / 2;
+    double mean_mass = burn(world, run, total);
     for (int axis = 0; axis < 3; axis++) run->added[axis] = impulse[axis] / mean_mass;
-    run->dv_used += total / mean_mass;
-    run->dv_by_mode[(unsigned)run->mode % MOST_MODES] += total / mean_mass;
-    run->mass -= burnt;
-    run->propellant_used += burnt;
+}
+
+/* The share of this step for which a jet, or after the last of them the main engine, is told to fire. */
+static double pulse(const World *world, const int32_t *commands, int jet)
+{
+    double share = 0;
+    if (jet == world->jet_count)
+        share = (double)commands[MAIN] / ONE;
+    else if (commands[JETS_FIRING]) {
+        uint32_t word = (uint32_t)commands[JETS_AT + JET_PULSES + jet / 2];
+        share = (double)(word >> (jet % 2 * PULSE_BITS) & ((1 << PULSE_BITS) - 1)) / WHOLE_PULSE;
+    }
+    /* The least pulse may be rounded either way to the frame's unit. */
+    return (share + 1.0 / WHOLE_PULSE) * world->step <= world->minimum_pulse ? 0 : smaller(share, 1);
+}
+
+/* As fire_thrusters, for a vehicle with attitude. Returns whether there is any `push`. */
+int fire_jets(const World *world, Run *run, const int32_t *commands, Push *push)
+{
+    if (commands) run->open_string = commands[STRING] & EVERY_STRING;
+    int open = run->propellant_used < world->propellant ? run->open_string : NO_STRING;
+    int asked = commands && (commands[JETS_FIRING] || commands[MAIN]);
+    int64_t stuck = struck(world, run, THRUSTER_STUCK_ON), dead = struck(world, run, THRUSTER_OFF);
+    if (!run->thrusting && !(open && (asked || stuck))) return 0; /* most steps */
+
+    double step = world->step, total = 0;
+    *push = (Push){0};
+    run->thrusting = 0;
+    for (int number = 0; number <= world->jet_count; number++) {
+        const Jet *jet = &run->body.jets[number];
+        double open_for = 0, before = run->level[number];
+        if (jet->strings & open && !(dead >> number & 1))
+            open_for = step * (stuck >> number & 1 ? 1 : asked ? pulse(world, commands, number) : 0);
+        if (open_for == 0 && before == 0) continue;
+        double time = lagged(world, &run->level[number], open_for);
+        double early = open_for * (step - open_for / 2) - world->valve_lag * (time - before * step); /* ∫ level (step - t) dt */
+        const Trigger *weak = in_effect(world, run, THRUSTER_WEAK, number);
+        double left = weak ? weak->fraction : 1;
+        double ramp[2] = {left * time / step, left * 12 * (time * step / 2 - early) / (step * step * step)};
+        for (int term = 0; term < 2; term++)
+            for (int axis = 0; axis < 3; axis++) {
+                push->force[term][axis] += ramp[term] * jet->force[axis];
+                push->torque[term][axis] += ramp[term] * jet->torque[axis];
+            }
+        total += left * time * run->thrust[number];
+        run->thrusting |= run->level[number] != 0;
+    }
+    double per_mass = 1 / burn(world, run, total);
+    for (int term = 0; term < 2; term++)
+        for (int axis = 0; axis < 3; axis++) {
+            push->force[term][axis] *= per_mass;
+            push->torque[term][axis] *= per_mass * run->body.full_mass;
+        }
+    return total > 0;
 }

@@ -17,6 +17,15 @@ const Trigger *in_effect(const World *world, const Run *run, int happening, int 
     return NULL;
 }
 
+/* A bit for each thruster that a fault of this kind is in effect on. */
+int64_t struck(const World *world, const Run *run, int happening)
+{
+    int64_t which = 0;
+    for (const Trigger *each = run->triggers; each < run->triggers + run->trigger_count; each++)
+        if (each->happening == happening && is_active(world, run, each)) which |= each->which;
+    return which;
+}
+
 /* The next time at which something is due to begin or end, or infinity. */
 double next_change(const World *world, const Run *run)
 {
@@ -36,8 +45,9 @@ void update_triggers(const World *world, Run *run)
     for (Trigger *each = run->triggers; each < run->triggers + run->trigger_count; each++) {
         if (each->began >= 0 || (now(world, run) < each->at - 1e-9 && norm(run->local) > each->at_range)) continue;
         each->began = run->held_since = now(world, run);
+        each->began_at_range = norm(run->local);
         if (each->happening == COMPUTER_RESET) run->restart = 1;
-        if (each->happening == UPLINKED_ORDER) run->order = (run->order / ORDER_KINDS + 1) * ORDER_KINDS + each->which;
+        if (each->happening == UPLINKED_ORDER) run->order = (run->order / ORDER_KINDS + 1) * ORDER_KINDS + (int)each->which;
     }
     const Trigger *corruption = in_effect(world, run, LINK_CORRUPTION, -1);
     if (corruption && uniform(&run->link_noise) < corruption->fraction) run->to_computer = CORRUPT;
