@@ -25,7 +25,7 @@ TESTS = (
     "tests/ground/planners/test_methods.py",  # scipy, clarabel
     "tests/ground/plots",  # matplotlib
     "tests/ground/cli/test_plan.py",  # typer, rich
-    "tests/hil/compiled/test_batch.py",  # cython, setuptools, platformdirs
+    "tests/hil/compiled/test_batch.py",  # cffi, platformdirs
     "tests/hil/campaign/test_survival.py",  # dask
     "tests/hil/boards/test_flashing.py",  # mpremote, mpy-cross, pyserial
 )

@@ -9,7 +9,6 @@ from ground.scenario import Scenario
 from ground.tables import Mission
 from hil.boards.image import HOME, MAIN, STARTER, Image
 from hil.toolchain.building import ARCHITECTURES, FLIGHT_SOURCE, SOURCE, CodeForm, joined
-from hil.toolchain.constants import folded_modules
 from hil.toolchain.joining import native_candidates, with_native
 
 _README = """softdock mission bundle, format 1. Table checksum {checksum}.
@@ -58,7 +57,7 @@ def write_bundle(
     )
     frozen = joined(programs, fast=architecture is not None) | {HOME: _FROZEN_STARTER.format(table=image.table)}
     if architecture is not None:  # in firmware, machine code takes no heap
-        frozen["flight"] = with_native(frozen["flight"], native_candidates(folded_modules(FLIGHT_SOURCE)))
+        frozen["flight"] = with_native(frozen["flight"], native_candidates(FLIGHT_SOURCE))
     files: dict[str, bytes | str] = {
         **{f"copy/{HOME}/1/{name}": content for name, content in image.files(form).items()},
         f"copy/{HOME}/__init__.py": STARTER,

@@ -1,59 +1,73 @@
-"""Builds the compiled flight code on first use, and keeps it in the user's cache folder.
+"""Compiles the flight code on first use, and keeps it in the user's cache folder.
 
 A build is named by a hash of everything that went into it. It is made in a folder of its own and then renamed into
-place, so processes that race each end up with a whole file, and the same one.
+place, so processes that race each end up with a whole file.
 """
 
 import functools
 import hashlib
-import importlib.metadata
-import importlib.util
 import os
+import platform
+import shlex
 import subprocess
-import sys
-import sysconfig
 import tempfile
 import threading
 import warnings
+from dataclasses import dataclass
 from pathlib import Path
-from types import ModuleType
+from typing import Any
 
 import platformdirs
+from cffi import FFI
 
+from flight.driver import FROM_DRIVER
+from flight.frame import INPUT_WORDS, OUTPUT_WORDS
 from ground.errors import SoftdockWarning
-from hil.compiled.linking import UnsupportedError
-from hil.compiled.translation import translate
+from hil.compiled.translation import SUPPORT, translate
 from hil.toolchain.building import FLIGHT_SOURCE
+from hil.toolchain.front import COMPUTER, DRIVER
 
 _LOADING = threading.Lock()
-_SETUP = """
-from Cython.Build import cythonize
-from setuptools import Extension, setup
-
-flags = ["-O2", "-g0", "-fwrapv", "-DCYTHON_CLINE_IN_TRACEBACK=0"]
-flags += ["--param=inline-unit-growth=400", "--param=max-inline-insns-single=200"]  # the helpers are small and hot
-setup(ext_modules=cythonize([Extension("NAME", ["NAME.pyx"], extra_compile_args=flags)], quiet=True))
-"""
+_TRANSLATOR = (SUPPORT.parent, SUPPORT.parents[1] / "toolchain")
+_FLAGS = (
+    *("-std=gnu99", "-fwrapv", "-fPIC", "-shared"),
+    f"-DPILOT_INPUT_WORDS={INPUT_WORDS}",
+    f"-DPILOT_OUTPUT_WORDS={OUTPUT_WORDS}",
+    f"-DPILOT_FROM_DRIVER={FROM_DRIVER}",
+)
 
 
 class BuildError(Exception):
     """The flight code could not be compiled or loaded."""
 
 
-def compiled_flight_code() -> ModuleType | None:
-    """Return the compiled module, or warn and return None if this machine cannot make it."""
+@dataclass(frozen=True)
+class FlightCode:
+    """The functions of c/pilot.h in `library`, which is the file `path`, compiled from the folder `source`."""
+
+    ffi: FFI
+    library: Any
+    path: Path
+    source: Path
+
+
+def compiled_flight_code(source: Path = FLIGHT_SOURCE, *, checked: bool = False) -> FlightCode | None:
+    """Return the compiled code, or warn and return None if this machine cannot make it.
+
+    A `checked` build traps what would allocate or raise on a board. Source outside the subset is a SourceError.
+    """
     with _LOADING:
-        return _loaded()
+        return _loaded(source, checked)
 
 
 @functools.cache
-def _loaded() -> ModuleType | None:
+def _loaded(source: Path, checked: bool) -> FlightCode | None:
     try:
-        return load(FLIGHT_SOURCE)
-    except (BuildError, UnsupportedError) as error:
+        return load(source, checked=checked)
+    except BuildError as error:
         warnings.warn(
             f"The flight code cannot be compiled here ({error}), so it is interpreted: the results are the same, "
-            "but come about fifty times slower. Compiling needs a C compiler and Python's headers.",
+            "but come about fifty times slower, and no overflow is trapped. Compiling needs a C compiler, as cc or CC.",
             SoftdockWarning,
             stacklevel=3,
         )
@@ -65,50 +79,67 @@ def cache_folder() -> Path:
     return Path(os.environ.get("SOFTDOCK_CACHE") or platformdirs.user_cache_path("softdock")) / "compiled"
 
 
-def load(source: Path) -> ModuleType:
+def load(source: Path, *, checked: bool = False) -> FlightCode:
     """Return the flight package at `source`, compiled."""
-    text = translate(source)
-    recipe = "\n".join([text, _SETUP, importlib.metadata.version("cython")])
-    name = f"flight_{hashlib.sha256(recipe.encode()).hexdigest()[:20]}"
+    name = f"flight-{_recipe(source, checked)[:20]}.so"
     try:
-        return _load_from(cache_folder(), name, text)
+        return _load_from(cache_folder() / name, source, checked)
     except OSError:  # no home folder to write in: build for this process alone
         try:
             with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-                return _load_from(Path(folder), name, text)
+                return _load_from(Path(folder) / name, source, checked)
         except OSError as error:
             raise BuildError(error) from error
 
 
-def _load_from(folder: Path, name: str, text: str) -> ModuleType:
-    library = folder / f"{name}{sysconfig.get_config_var('EXT_SUFFIX')}"
+def _recipe(source: Path, checked: bool) -> str:
+    """Hash the source and the translator, so that a process that finds its build need not translate."""
+    digest = hashlib.sha256(repr((_FLAGS, checked, platform.system(), platform.machine())).encode())
+    for folder in (source, *_TRANSLATOR):
+        for path in sorted(each for each in folder.rglob("[!.]*") if each.suffix in (".py", ".c", ".h")):
+            digest.update(repr((path.relative_to(folder).as_posix(), path.read_bytes())).encode())
+    return digest.hexdigest()
+
+
+def _load_from(path: Path, source: Path, checked: bool) -> FlightCode:
     try:
-        return _import(name, library)
+        return _open(path, source)
     except BuildError:  # not there yet, or damaged
-        folder.mkdir(parents=True, exist_ok=True)
-        _build(name, text, library)
-        return _import(name, library)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        _build(path, source, checked)
+        return _open(path, source)
 
 
-def _import(name: str, library: Path) -> ModuleType:
-    spec = importlib.util.spec_from_file_location(name, library)
-    assert spec is not None and spec.loader is not None
+def _open(path: Path, source: Path) -> FlightCode:
     try:
-        module = importlib.util.module_from_spec(spec)
-        spec.loader.exec_module(module)
-    except ImportError as error:
+        ffi = FFI()
+        ffi.cdef((SUPPORT / "pilot.h").read_text("utf-8"))
+        return FlightCode(ffi, ffi.dlopen(str(path.absolute())), path, source)
+    except OSError as error:
         raise BuildError(error) from error
-    return module
 
 
-def _build(name: str, text: str, library: Path) -> None:
-    with tempfile.TemporaryDirectory(dir=library.parent, prefix="building-") as folder:
-        Path(folder, f"{name}.pyx").write_text(text, "utf-8")
-        command = [sys.executable, "-c", _SETUP.replace("NAME", name), "-q", "build_ext", "--inplace"]
-        done = subprocess.run(command, cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, text=True)
-        if done.returncode:
-            lines = done.stderr.strip().splitlines() or [f"exit status {done.returncode}"]
-            raise BuildError(next((line for line in lines if ".pyx:" in line or "error" in line), lines[-1]))
-        with Path(folder, library.name).open("rb") as built:
-            os.fsync(built.fileno())
-        Path(folder, library.name).replace(library)
+def _build(path: Path, source: Path, checked: bool) -> None:
+    text = translate(source, (COMPUTER, DRIVER), checked=checked) + (SUPPORT / "pilot.c").read_text("utf-8")
+    with tempfile.TemporaryDirectory(dir=path.parent, prefix="building-") as folder:
+        Path(folder, "flight.c").write_text(text, "utf-8")
+        options = [
+            *_FLAGS,
+            *(("-O2", "-DPILOT_CHECKED") if checked else ("-O3",)),
+            f"-I{SUPPORT}",
+            "flight.c",
+            "-o",
+            path.name,
+        ]
+        try:
+            command = [*shlex.split(os.environ.get("CC") or "cc"), *options]
+            done = subprocess.run(command, cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, text=True)
+        except (OSError, ValueError) as error:
+            raise BuildError(error) from error
+        built = Path(folder, path.name)
+        if done.returncode or not built.exists():
+            lines = done.stderr.strip().splitlines() or [f"{command[0]} gave exit status {done.returncode}"]
+            raise BuildError(next((line for line in lines if "error" in line), lines[-1]))
+        with built.open("rb") as file:
+            os.fsync(file.fileno())
+        built.replace(path)

@@ -1,7 +1,6 @@
 """Flight computers without a link, compiled or interpreted, as the plant's `plant_fly` calls them."""
 
 from array import array
-from types import ModuleType
 from typing import Any
 
 from flight.computer import Computer
@@ -9,17 +8,47 @@ from flight.driver import Driver
 from flight.fixed import zeros
 from flight.frame import INPUT_WORDS, OUTPUT_WORDS
 from flight.table import Table
+from ground.errors import SoftdockError
+from hil.compiled.cache import FlightCode
 from hil.plant._native import ffi, lib
+
+# In the order of the reasons in c/checked.h.
+_TRAPS = (
+    "{} is beyond ±2^30, so it would allocate on a board",
+    "index {} is outside its array",
+    "{} is divided by zero",
+    "a value cannot be shifted by {} bits",
+    "{} does not fit in a byte",
+    "the step of a range is zero",
+    "an object is used that is None, or was never made",
+)
+
+
+class TrapError(SoftdockError):
+    """A checked build has stopped the flight code. The message begins with the file and line."""
 
 
 class CompiledPilot:
-    def __init__(self, module: ModuleType, table: Table) -> None:
-        self._pilot = module.Pilot(table, INPUT_WORDS, OUTPUT_WORDS)
+    def __init__(self, code: FlightCode, table: Table) -> None:
+        self._code = code
+        self._trap = code.ffi.new("PilotTrap *")
+        self._memory = code.ffi.new("uint64_t[]", code.library.pilot_size() // 8 + 1)
+        self._table = [code.ffi.from_buffer("int32_t[]", each) for each in (table.words, table.starts, table.counts)]
+        words, starts, counts = self._table
+        code.library.pilot_start(self._memory, words, len(words), starts, counts, len(starts), table.check, self._trap)
+        self._raise_any_trap()
 
     def fly(self, world: Any, run: Any, tape: Any) -> int:
         """Fly until the plant pauses, and return why it did."""
-        pointers = ffi.addressof(lib, "plant_fly"), world, run, tape
-        return int(self._pilot.fly(*(int(ffi.cast("uintptr_t", pointer)) for pointer in pointers)))
+        plant_fly = self._code.ffi.cast("void (*)(void)", ffi.addressof(lib, "plant_fly"))
+        pause: int = self._code.library.pilot_fly(self._memory, plant_fly, world, run, tape, self._trap)
+        self._raise_any_trap()
+        return pause
+
+    def _raise_any_trap(self) -> None:
+        if self._trap.where:
+            where = self._code.ffi.string(self._trap.where).decode()
+            raise TrapError(f"{self._code.source.name}/{where}: {_TRAPS[self._trap.reason].format(self._trap.value)}.")
 
 
 class InterpretedPilot:

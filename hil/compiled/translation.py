@@ -1,136 +1,167 @@
-"""Turns the source in flight/ into input for Cython, by adding declarations. No statement is rewritten by hand.
+"""Translates the flight source into one file of freestanding C99, with its names and comments. docs/c.md has more.
 
-    int           a 64-bit C integer, with Python's floor division, remainder and shifts
-    bool          a C truth value
-    array[int]    a pointer to 32-bit words; each index is checked, as Python would check it
-    a class       an extension type, whose attributes are fields and whose methods are C functions
+    int, bool     int32_t, bool
+    array[int]    an array inside the object that made it, and a pointer elsewhere
+    a class       a struct that holds the objects it makes, and functions that take a pointer to it
 
-`Table` is the exception: the interpreted class reads and checks the file, and its compiled twin copies the result.
+Everything in the file is static. Whoever uses it appends the functions that are called from outside.
 """
 
 import ast
-import copy
+import textwrap
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import groupby
 from pathlib import Path
 
-from hil.compiled.inference import BOOLEAN, INTEGER, WORDS, Scope, Types, methods
-from hil.compiled.linking import Definition, Linker, linked_name
-from hil.toolchain.constants import folded_modules
+from hil.compiled.statements import Statements
+from hil.compiled.text import INDENT, WIDTH, annotated, comment, wrapped
+from hil.compiled.unit import ELEMENTS, Unit
+from hil.toolchain.folding import value_of
+from hil.toolchain.front import Entry, typed
+from hil.toolchain.linking import Constant
+from hil.toolchain.program import ARRAYS, Class, Function, Slot
+from hil.toolchain.source import Module, walk
 
-_TABLE = linked_name("flight.table", "Table")
-_ROOTS = (("flight.computer", "Computer"), ("flight.driver", "Driver"))
-_ERROR_VALUES = {INTEGER: str(-(2**62)), BOOLEAN: "-1", WORDS: "NULL"}  # what a function that raised returns
+SUPPORT = Path(__file__).with_name("c")
 
+_OPENING = """softdock's flight code, translated from its Python source. Edit that source, not this file.
 
-def translate(source: Path) -> str:
-    """Return one Cython module: the computer and the driver from the package at `source`, in runtime.pxi."""
-    linker = Linker(folded_modules(source))
-    for root in _ROOTS:
-        linker.need(*root)
-    types = Types(linker.definitions)
-    translated = {name: _definition(name, copy.deepcopy(node), types) for name, node in linker.definitions.items()}
-    used = set().union(*(_used(linked_name(*root), translated, set()) for root in _ROOTS))
-    runtime = Path(__file__).with_name("runtime.pxi").read_text("utf-8")
-    return "\n\n".join([runtime, *(ast.unparse(node) for name, node in translated.items() if name in used), ""])
+Every value, and every intermediate result, stays within ±2^30, so int32_t cannot overflow. A constructor `X_init` sets
+up an object in memory that its caller provides. There is no heap, no floating point and no recursion."""
 
 
-def _used(name: str, definitions: dict[str, ast.AST], found: set[str]) -> set[str]:
-    """Add `name` and all it refers to. What only the interpreted `Table` needs is thus left out."""
-    found.add(name)
-    for node in ast.walk(definitions[name]):
-        if isinstance(node, ast.Name) and node.id in definitions and node.id not in found:
-            _used(node.id, definitions, found)
-    return found
+def translate(source: Path, entries: Sequence[Entry], *, checked: bool = False) -> str:
+    """Return the C of all that `entries` reach in the package at `source`. If `checked`, it traps its own faults."""
+    unit = Unit(*typed(source, entries), checked=checked)
+    program = unit.program
+    fields = {owner: _field_lines(owner) for owner in program.classes.values()}
+    prototypes, bodies = [], []
+    for module in program.modules:
+        functions = sorted((each for each in program.functions.values() if each.module is module), key=_line)
+        if functions:
+            prototypes += ["", *comment(module.title)]
+            bodies += ["", *_banner(module)]
+        for function in functions:
+            writer = Statements(unit, function, set(fields[function.owner].values()) if function.owner else set())
+            prototypes += wrapped(f"{writer.signature()};")
+            bodies += ["", *writer.lines()]
+    classes = sorted(program.classes.values(), key=lambda each: (program.modules.index(each.module), _line(each)))
+    names = [unit.names[owner.node.name] for owner in classes]
+    structs = [line for owner in _inner_first(unit, classes) for line in _struct(unit, owner, fields[owner])]
+    tables = [line for slot in program.tables.values() if slot in unit.tables for line in _table(unit, slot)]
+    lines = [
+        *comment(_OPENING),
+        "",
+        f'#include "{"checked" if checked else "arithmetic"}.h"',
+        *_constants(unit),
+        *tables,
+        "",
+        *(f"typedef struct {name} {name};" for name in names),
+        *structs,
+        *prototypes,
+        *bodies,
+    ]
+    return "\n".join([*lines, ""])
 
 
-def _definition(name: str, node: Definition, types: Types) -> ast.AST:
-    if isinstance(node, ast.FunctionDef):
-        return _function(node, types, None)
-    if isinstance(node, ast.ClassDef):
-        return _class(node, types) if name in types.attributes else node
-    kind = _expressions(types.globals[name] or "object")[0]
-    node.value = _call("cython.declare", kind, _Arrays(types, {}).visit(node.value))
-    return node
+def enumeration(constants: Iterable[Constant], spell: Callable[[Constant], str]) -> list[str]:
+    """Return constants, in the order of their source, as an enum with their comments. `spell` writes each one."""
+    lines = []
+    for module, own in groupby(constants, key=lambda each: each.module):
+        lines += ["", *comment(module.title, INDENT)]
+        done = 0
+        for each in own:
+            start = _heading_line(module, _line(each))
+            if start > done and (heading := _comments_from(module, start)):
+                lines += ["", *comment(heading, INDENT)]
+            done = _line(each)
+            lines += annotated(f"{INDENT}{spell(each)},", module.comments.get(done, ""))
+    return ["", "enum {", *lines[1:], "};"] if lines else []
 
 
-def _class(node: ast.ClassDef, types: Types) -> ast.ClassDef:
-    fields = types.attributes[node.name]
-    declarations = "\n".join(f"{name}: {kind or 'object'}" for name, kind in fields.items())
-    if node.name == _TABLE:
-        copies = [f"self.{name} = {'adopt' if kind == WORDS else ''}(loaded.{name})" for name, kind in fields.items()]
-        constructor = ast.parse(f"def __init__(self, loaded): {'; '.join(copies)}").body
-        used = [each for each in methods(node) if not each.name.startswith("_")]
-        node.body = [*constructor, *(_function(each, types, node.name) for each in used)]
-    else:
-        for method in methods(node):
-            _function(method, types, node.name)
-    node.body[:0] = ast.parse(declarations).body
-    node.decorator_list = _expressions("cython.final", "cython.no_gc", "cython.cclass")
-    return node
+def array(head: str, values: Sequence[int]) -> list[str]:
+    """Return the definition of an array."""
+    rows = textwrap.wrap(", ".join(map(str, values)), WIDTH, initial_indent=INDENT, subsequent_indent=INDENT)
+    return [f"{head}[{len(values)}] = {{", *rows, "};"]
 
 
-def _function(node: ast.FunctionDef, types: Types, owner: str | None) -> ast.FunctionDef:
-    """Declare a function's types. A constructor is a Python function, so its arrays arrive as addresses."""
-    scope = types.scope(node, owner)
-    returned = types.annotated(node.returns)
-    node.body = [_Arrays(types, scope).visit(statement) for statement in node.body]
-    opening = []
-    for argument in node.args.args:
-        kind = scope.pop(argument.arg)
-        if kind == WORDS and node.name == "__init__":
-            opening.append(f"{argument.arg}: {WORDS} = words_at({argument.arg}_address)")
-            argument.arg, kind = f"{argument.arg}_address", "cython.size_t"
-        argument.annotation = None if kind is None or argument.arg == "self" else _expressions(kind)[0]
-    opening += [f"{name}: {kind}" for name, kind in scope.items() if kind is not None]
-    node.body[:0] = ast.parse("\n".join(opening)).body
-    node.returns = None if returned is None else _expressions(returned)[0]
-    if not node.name.startswith("__") and not node.decorator_list:
-        node.decorator_list = _expressions("cython.cfunc", "cython.inline")
-        if returned in _ERROR_VALUES:
-            node.decorator_list += _expressions(f"cython.exceptval({_ERROR_VALUES[returned]}, check=False)")
-    return node
+def _constants(unit: Unit) -> list[str]:
+    """Return those that the code names, and those that their own definitions name."""
+    program = unit.program
+    written: dict[Constant, str] = {}
+    while waiting := [key for key in unit.constants if program.constants[key] not in written]:
+        for key in waiting:
+            each = program.constants[key]
+            written[each] = f"{unit.names[key]} = {unit.constant(each.expression, each.module)}"
+            assert value_of(each.expression) == each.value
+    ordered = sorted(written, key=lambda each: (program.modules.index(each.module), _line(each)))
+    return enumeration(ordered, written.__getitem__)
 
 
-def _expressions(*texts: str) -> list[ast.expr]:
-    return [ast.parse(text, mode="eval").body for text in texts]
+def _heading_line(module: Module, line: int) -> int:
+    """Return the first line of the paragraph in which a line stands."""
+    while line > 1 and module.lines[line - 1].strip():
+        line -= 1
+    return line
 
 
-def _call(name: str, *arguments: ast.expr) -> ast.expr:
-    return ast.Call(ast.Name(name, ast.Load()), list(arguments), [])
+def _comments_from(module: Module, line: int) -> str:
+    found = []
+    while module.lines[line].startswith("#"):
+        found.append(module.comments.get(line, ""))
+        line += 1
+    return "\n".join(found)
 
 
-class _Arrays(ast.NodeTransformer):
-    """Routes the making, measuring and indexing of arrays through runtime.pxi."""
+def _table(unit: Unit, slot: Slot) -> list[str]:
+    ((node, module),) = slot.assignments.items()
+    head = f"static const {ELEMENTS[slot.kind]} {unit.names[slot]}"
+    return ["", *comment(f"{module.title}: {module.lines[node.lineno]}"), *array(head, slot.content or [])]
 
-    def __init__(self, types: Types, scope: Scope) -> None:
-        self._types = types
-        self._scope = dict(scope)
 
-    def visit_Subscript(self, node: ast.Subscript) -> ast.AST:
-        of_words = self._is_words(node.value)
-        self.generic_visit(node)
-        if not of_words:
-            return node
-        return ast.Subscript(_call("word_at", node.value, node.slice), ast.Constant(0), node.ctx)
+def _banner(module: Module) -> list[str]:
+    return comment(f"{f'==== {module.title} '.ljust(WIDTH - 3, '=')}\n{ast.get_docstring(module.tree) or ''}".strip())
 
-    def visit_Call(self, node: ast.Call) -> ast.AST:
-        name = ast.unparse(node.func)
-        arrays = [self._is_words(argument) for argument in node.args]
-        self.generic_visit(node)
-        if name == "array":
-            return _call("adopt", node)
-        if name == "len" and arrays == [True]:
-            return _call("length_of", *node.args)
-        if name in self._types.attributes:
-            node.args = [
-                _call("address_of", argument) if is_array else argument
-                for argument, is_array in zip(node.args, arrays, strict=True)
-            ]
-        return node
 
-    def visit_AnnAssign(self, node: ast.AnnAssign) -> ast.AST:
-        if node.value is None:
-            return ast.Pass()
-        return ast.Assign([self.visit(node.target)], self.visit(node.value), lineno=0)
+def _field_lines(owner: Class) -> dict[str, int]:
+    """Return the line on which the constructor first sets each attribute. A comment there describes the field."""
+    lines: dict[str, int] = {}
+    for method in owner.node.body:
+        for node in walk(method) if getattr(method, "name", "") == "__init__" else ():
+            match node:
+                case ast.Attribute(ast.Name("self"), name, ast.Store()):
+                    lines[name] = min(lines.get(name, node.lineno), node.lineno)
+    return lines
 
-    def _is_words(self, node: ast.expr) -> bool:
-        return self._types.of(node, self._scope) == WORDS
+
+def _inner_first(unit: Unit, classes: list[Class]) -> Iterable[Class]:
+    def visit(owner: Class) -> Iterator[Class]:
+        for memory in owner.made.values():
+            yield from () if memory.kind in ARRAYS else visit(unit.program.classes[memory.kind])
+        yield owner
+
+    return dict.fromkeys(each for owner in classes for each in visit(owner))
+
+
+def _struct(unit: Unit, owner: Class, lines: dict[str, int]) -> list[str]:
+    memories = {}
+    for node, memory in owner.made.items():
+        assert isinstance(node, ast.Call)
+        if memory.kind in ARRAYS:
+            length = unit.constant(node.args[0], owner.module)
+            memories[memory] = f"{ELEMENTS[memory.kind]} {unit.names[memory]}[{length}]"
+        else:
+            memories[memory] = f"{unit.names[memory.kind]} {unit.names[memory]}"
+    fields = []
+    for name, slot in owner.attributes.items():
+        embedded = unit.embedded.get(slot)
+        field = unit.declaration(slot, unit.names[slot]) if embedded is None else memories.pop(embedded)
+        fields += annotated(f"{INDENT}{field};", owner.module.comments.get(lines.get(name, 0), ""))
+    fields += [f"{INDENT}{each};" for each in memories.values()]
+    docstring = ast.get_docstring(owner.node)
+    head = [*(comment(docstring) if docstring else []), f"struct {unit.names[owner.node.name]} {{"]
+    return ["", *head, *(fields or [f"{INDENT}char unused;"]), "};"]
+
+
+def _line(thing: Class | Constant | Function) -> int:
+    return thing.node.lineno

@@ -15,6 +15,7 @@ from ground.errors import SoftdockError
 from hil.toolchain.constants import folded_modules, folded_program
 from hil.toolchain.joining import FAST_MODULE, imported_by, linked_module, native_candidates, relinked, with_native
 from hil.toolchain.shortening import outside_names, shortened
+from hil.toolchain.source import read_package
 
 FLIGHT_SOURCE = Path(flight.__file__).parent
 
@@ -71,7 +72,7 @@ def build(
     if form.compiled:
         texts = joined(programs, fast=form.architecture is not None, source=source)
         linked, kept = texts.pop("flight"), kept_names(programs, source)
-        candidates = native_candidates(folded_modules(source)) if form.architecture else []
+        candidates = native_candidates(source) if form.architecture else []
 
         @cache
         def compiled(count: int) -> bytes:
@@ -84,7 +85,7 @@ def build(
         return {"flight.mpy": compiled(fitting)} | files
     modules = folded_modules(source)
     texts = {name: folded_program(text, source) for name, text in programs.items()}
-    used = imported_by(modules, "\n".join(texts.values()))
+    used = imported_by(source, "\n".join(texts.values()))
     packages = sorted({folder / "__init__.py" for path in used for folder in path.parents[:-1]})
     files = {path.as_posix(): modules[path].encode() for path in (*packages, *used)}
     return files | {f"{name}.py": text.encode() for name, text in texts.items()}
@@ -92,16 +93,16 @@ def build(
 
 def kept_names(programs: Mapping[str, str], source: Path = FLIGHT_SOURCE) -> set[str]:
     """Return the names that a compiled build leaves as they are: all that the programs or the board's own code use."""
-    modules = folded_modules(source)
-    outer = [text for path, text in modules.items() if "board" in path.parts or path.name == "loop.py"]
-    outer.remove(modules[FAST_MODULE])
+    modules = read_package(source)
+    del modules[FAST_MODULE]
+    outer = [module.text for name, module in modules.items() if name.startswith(("flight.board", "flight.loop"))]
     return outside_names([*programs.values(), *outer]) | {"load"}  # which the trial calls
 
 
 def joined(programs: Mapping[str, str], *, fast: bool, source: Path = FLIGHT_SOURCE) -> dict[str, str]:
     """Return the text of each module, and as "flight" that of the flight code they use, joined into one."""
     texts = {name: folded_program(text, source) for name, text in programs.items()}
-    linked = linked_module(folded_modules(source), "\n".join(texts.values()), fast=fast)
+    linked = linked_module(source, "\n".join(texts.values()), fast=fast)
     return {"flight": linked} | {name: relinked(text) for name, text in texts.items()}
 
 

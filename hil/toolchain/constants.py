@@ -1,4 +1,4 @@
-"""Folds the flight code's constants across modules.
+"""Folds the flight code's constants into text that stays module by module: a build as source, and a board's programs.
 
 MicroPython folds a `const` only within the module that defines it. One imported from elsewhere costs a name, a slot
 in the module's dictionary and a look-up at every use: a fifth of the flight code's heap in all. So the copy that a
@@ -6,75 +6,53 @@ computer gets has each such name replaced by its value. Nothing else changes, no
 """
 
 import ast
-from functools import cache
+from collections.abc import Mapping
 from pathlib import Path
+
+from hil.toolchain.linking import Constant, Linker
+from hil.toolchain.source import Module, walk
 
 # Code on the board may import these modules' constants, so their definitions stay.
 _PUBLIC = ("flight.frame", "flight.fixed", "flight.modes", "flight.alarms")
 
-Constants = dict[str, dict[str, int]]
 
-
-def folded_modules(source: Path) -> dict[Path, str]:
+def folded_modules(source: Path, settings: Mapping[str, int] | None = None) -> dict[Path, str]:
     """Return the text of each module of the package at `source`, by its path from `flight/` on."""
-    texts = _texts(source)
-    constants = _all_constants(texts)
-    return {name: _folded(text, _dotted(name), constants) for name, text in texts.items()}
+    linker = Linker(source, settings)
+    return {module.path: _folded(module.text, module, linker) for module in linker.modules.values()}
 
 
-def folded_program(program: str, source: Path) -> str:
+def folded_program(program: str, source: Path, settings: Mapping[str, int] | None = None) -> str:
     """Return a program with the constants it imports from that package folded likewise."""
-    return _folded(program, "", _all_constants(_texts(source)))
+    return _folded(program, None, Linker(source, settings))
 
 
-def _texts(source: Path) -> dict[Path, str]:
-    return {Path("flight") / path.relative_to(source): path.read_text("utf-8") for path in sorted(source.rglob("*.py"))}
+def _folded(text: str, module: Module | None, linker: Linker) -> str:
+    def value_in(owner: Module | None, name: str) -> int | None:
+        found = None if owner is None else linker.find(owner, name)
+        return found.value if isinstance(found, Constant) else None
 
-
-def _all_constants(texts: dict[Path, str]) -> Constants:
-    return {_dotted(name): _constants(text) for name, text in texts.items()}
-
-
-def _dotted(path: Path) -> str:
-    return ".".join(path.with_suffix("").parts)
-
-
-def _definition(node: ast.AST) -> tuple[str, ast.expr] | None:
-    match node:
-        case ast.Assign([ast.Name(name)], ast.Call(ast.Name("const"), [value])):
-            return name, value
-    return None
-
-
-@cache
-def _constants(text: str) -> dict[str, int]:
-    known: dict[str, int] = {}
-    for name, value in filter(None, map(_definition, ast.parse(text).body)):
-        known[name] = eval(ast.unparse(value), {"__builtins__": {}}, known)
-    return known
-
-
-def _folded(text: str, module: str, constants: Constants) -> str:
-    values = dict(constants.get(module, {}))
+    values: dict[str, int | None] = {}
     edits: list[tuple[ast.stmt | ast.expr, str]] = []
-    for statement in ast.parse(text).body:
-        if module and (definition := _definition(statement)):
-            name = definition[0]
-            edits.append((statement, f"{name} = {values[name]}" if module in _PUBLIC and name[0] != "_" else ""))
-        elif isinstance(statement, ast.ImportFrom) and statement.module in constants:
-            theirs = constants[statement.module]
-            values |= {each.asname or each.name: theirs[each.name] for each in statement.names if each.name in theirs}
-            kept = [
-                each for each in statement.names if each.name not in theirs and not (module and each.name == "const")
-            ]
-            edits.append((statement, ast.unparse(ast.ImportFrom(statement.module, kept, 0)) if kept else ""))
-        else:
-            for node in ast.walk(statement):
-                match node:
-                    case ast.Name(name, ast.Load()) if name in values:
-                        edits.append((node, f"({values[name]})"))
-                    case ast.Attribute(ast.Name(owner), name) if name in constants.get(f"flight.{owner}", ()):
-                        edits.append((node, f"({constants[f'flight.{owner}'][name]})"))
+    for statement in (module.tree if module else ast.parse(text)).body:
+        match statement:
+            case ast.Assign([ast.Name(name)]) if module and (value := value_in(module, name)) is not None:
+                values[name] = value
+                edits.append((statement, f"{name} = {value}" if module.name in _PUBLIC and name[0] != "_" else ""))
+            case ast.ImportFrom(str(origin), names) if origin in linker.modules:
+                values |= {each.asname or each.name: value_in(linker.modules[origin], each.name) for each in names}
+                kept = [each for each in names if values[each.asname or each.name] is None]
+                kept = [each for each in kept if not (module and each.name == "const")]
+                edits.append((statement, ast.unparse(ast.ImportFrom(origin, kept, 0)) if kept else ""))
+            case _:
+                for node in walk(statement):
+                    if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Load):
+                        value = values.get(node.id)
+                    elif isinstance(node, ast.Attribute) and isinstance(node.value, ast.Name):
+                        value = value_in(linker.modules.get(f"flight.{node.value.id}"), node.attr)
+                    else:
+                        continue
+                    edits += [] if value is None else [(node, f"({value})")]
 
     lines = text.encode().split(b"\n")  # the tree's columns count bytes
     for node, replacement in sorted(edits, key=lambda edit: (edit[0].lineno, edit[0].col_offset), reverse=True):

@@ -6,39 +6,28 @@ the place of the plain functions.
 
 import ast
 import re
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 
-from ground.errors import SoftdockError
+from hil.toolchain.linking import Linker, modules_named
+from hil.toolchain.source import read_package, walk
 
-FAST_MODULE = Path("flight/board/fast.py")
+FAST_MODULE = "flight.board.fast"
 
 # MicroPython looks among a module's own names first, and a miss there costs as much as the call.
 _PRELUDE = "abs, max, min = abs, max, min"
 
 
-def linked_module(modules: Mapping[Path, str], program: str, *, fast: bool) -> str:
-    """Return the text of one module with all that `program` imports of `modules`, whose constants are folded."""
-    wanted = _flight_imports(program)
-    statements: list[ast.stmt] = []
-    for path in imported_by(modules, program):
-        tree = ast.parse(modules[path])
-        tree = _Unqualify(tree).visit(tree)
-        statements += [node for node in tree.body[bool(ast.get_docstring(tree)) :] if _runs(node)]
-    names = [name for node in statements if not isinstance(node, ast.Import | ast.ImportFrom) for name in defines(node)]
-    if twice := sorted({name for name in names if names.count(name) > 1}):
-        raise SoftdockError(f"Two modules of the flight code define {twice[0]}; rename one, since they are joined.")
-    if fast:
-        twins = _twins(modules)
-        statements = [twins.get(node.name, node) if isinstance(node, ast.FunctionDef) else node for node in statements]
-    roots = {each.name for node in wanted for each in node.names}
-    kept = _reachable([_without_annotations(node) for node in statements], roots)
-    return "\n".join([_PRELUDE, *dict.fromkeys(map(ast.unparse, kept)), ""])
+def linked_module(source: Path, program: str, *, fast: bool, settings: Mapping[str, int] | None = None) -> str:
+    """Return the text of one module with all that `program` imports of the package at `source`."""
+    linker = Linker(source, settings or {}, FAST_MODULE if fast else None)
+    linked = linker.link((str(node.module), each.name) for node in _flight_imports(program) for each in node.names)
+    return "\n".join([_PRELUDE, *(ast.unparse(each.node) for each in linked.values()), ""])
 
 
-def native_candidates(modules: Mapping[Path, str]) -> list[str]:
+def native_candidates(source: Path) -> list[str]:
     """Return the functions most worth compiling to machine code as they stand, best first."""
-    (listed,) = (node for node in ast.parse(modules[FAST_MODULE]).body if defines(node) == ["NATIVE"])
+    listed = read_package(source)[FAST_MODULE].bindings["NATIVE"]
     assert isinstance(listed, ast.Assign)
     return str(ast.literal_eval(listed.value)).split()
 
@@ -56,20 +45,10 @@ def with_native(linked: str, names: Collection[str]) -> str:
     return "\n".join(lines)
 
 
-def imported_by(modules: Mapping[Path, str], program: str) -> list[Path]:
-    """Return the modules that `program` needs, each after those that it imports itself."""
-    seen: set[Path] = set()
-
-    def visit(text: str) -> Iterator[Path]:
-        for node in _flight_imports(text):
-            package = Path(*str(node.module).split("."))
-            for path in (package.with_suffix(".py"), *(package / f"{each.name}.py" for each in node.names)):
-                if path in modules and path not in seen:
-                    seen.add(path)
-                    yield from visit(modules[path])
-                    yield path
-
-    return list(visit(program))
+def imported_by(source: Path, program: str) -> list[Path]:
+    """Return the paths of the modules that `program` needs."""
+    named = [name for node in _flight_imports(program) for name in modules_named(node)]
+    return [module.path for module in Linker(source).imported(named)]
 
 
 def relinked(program: str) -> str:
@@ -82,36 +61,8 @@ def relinked(program: str) -> str:
     return "\n".join(lines)
 
 
-class _Unqualify(ast.NodeTransformer):
-    """After `from flight import layout`, turns `layout.NAME` into `NAME`."""
-
-    def __init__(self, tree: ast.Module) -> None:
-        whole = [node for node in tree.body if isinstance(node, ast.ImportFrom) and node.module == "flight"]
-        self._modules = {each.name for node in whole for each in node.names}
-
-    def visit_Attribute(self, node: ast.Attribute) -> ast.AST:
-        if isinstance(node.value, ast.Name) and node.value.id in self._modules:
-            return ast.Name(node.attr, node.ctx)
-        return self.generic_visit(node)
-
-
-def _imports_flight(node: ast.AST) -> bool:
-    return isinstance(node, ast.ImportFrom) and (node.module or "").split(".")[0] == "flight"
-
-
-def _runs(node: ast.stmt) -> bool:
-    match node:
-        case ast.If(ast.Name("TYPE_CHECKING")) | ast.Assign([ast.Name("TYPE_CHECKING")]):
-            return False
-    return not _imports_flight(node)
-
-
 def _flight_imports(text: str) -> list[ast.ImportFrom]:
-    return [node for node in ast.walk(ast.parse(text)) if isinstance(node, ast.ImportFrom) and _imports_flight(node)]
-
-
-def _twins(modules: Mapping[Path, str]) -> dict[str, ast.stmt]:
-    return {node.name: node for node in ast.parse(modules[FAST_MODULE]).body if isinstance(node, ast.FunctionDef)}
+    return [node for node in walk(ast.parse(text)) if isinstance(node, ast.ImportFrom) and modules_named(node)]
 
 
 def defines(node: ast.stmt) -> list[str]:
@@ -122,25 +73,3 @@ def defines(node: ast.stmt) -> list[str]:
         case ast.Import(names) | ast.ImportFrom(_, names):
             return [each.asname or each.name for each in names]
     return []
-
-
-def _without_annotations(statement: ast.stmt) -> ast.stmt:
-    """MicroPython ignores them, except in viper, and they would keep unused names alive."""
-    for node in ast.walk(statement):
-        if isinstance(node, ast.FunctionDef):
-            viper = "micropython.viper" in map(ast.unparse, node.decorator_list)
-            node.returns = node.returns if viper and isinstance(node.returns, ast.Name) else None
-            for argument in () if viper else node.args.args:
-                argument.annotation = None
-    return statement
-
-
-def _reachable(statements: list[ast.stmt], roots: set[str]) -> list[ast.stmt]:
-    uses = [{each.id for each in ast.walk(node) if isinstance(each, ast.Name)} for node in statements]
-    needed, count = set(roots), -1
-    kept: list[int] = []
-    while len(kept) > count:
-        count = len(kept)
-        kept = [at for at, node in enumerate(statements) if not defines(node) or needed & set(defines(node))]
-        needed.update(*(uses[at] for at in kept))
-    return [statements[at] for at in kept]

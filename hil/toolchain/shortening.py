@@ -14,6 +14,7 @@ from collections.abc import Iterable, Iterator
 from itertools import product
 
 from hil.toolchain.joining import defines
+from hil.toolchain.source import walk
 
 # The core of the flight code calls methods of these, and of nothing else that is not its own.
 _FOREIGN = {name for kind in (io.BytesIO, array, bytearray, int) for name in dir(kind)}
@@ -22,7 +23,7 @@ _FOREIGN = {name for kind in (io.BytesIO, array, bytearray, int) for name in dir
 def outside_names(texts: Iterable[str]) -> set[str]:
     """Return the names that must stay, for code that is not shortened with the rest or that meets the firmware."""
     names = set(_FOREIGN)
-    for node in (node for text in texts for node in ast.walk(ast.parse(text))):
+    for node in (node for text in texts for node in walk(ast.parse(text))):
         match node:
             case ast.Attribute(attr=name) | ast.alias(name=name) | ast.ClassDef(name=name) | ast.keyword(arg=str(name)):
                 names.add(name)
@@ -35,7 +36,7 @@ def attribute_names(linked: str, kept: set[str]) -> dict[str, str]:
     kept = kept | _bound_by_spelling(tree)
     classes = {node.name: node for node in tree.body if isinstance(node, ast.ClassDef)}
     members = [_members(node, classes) for node in classes.values()]
-    uses = Counter(node.attr for node in ast.walk(tree) if isinstance(node, ast.Attribute))
+    uses = Counter(node.attr for node in walk(tree) if isinstance(node, ast.Attribute))
     short: dict[str, str] = {}
     for name in sorted(set().union(*members) - kept, key=lambda name: (-uses[name], name)):
         taken = {short.get(other, other) for each in members if name in each for other in each}
@@ -51,10 +52,10 @@ def shortened(linked: str, kept: set[str]) -> str:
     defined = [
         name for node in tree.body if not isinstance(node, ast.Import | ast.ImportFrom) for name in defines(node)
     ]
-    fixed = {node.id for node in ast.walk(tree) if isinstance(node, ast.Name) and len(node.id) < 3} | kept
+    fixed = {node.id for node in walk(tree) if isinstance(node, ast.Name) and len(node.id) < 3} | kept
     own = [name for name in defined if name not in kept]
     names = dict(zip(own, _letters(fixed), strict=False))
-    for node in ast.walk(tree):
+    for node in walk(tree):
         if isinstance(node, ast.Attribute):
             node.attr = attributes.get(node.attr, node.attr)
     for statement in tree.body:
@@ -72,7 +73,7 @@ def shortened(linked: str, kept: set[str]) -> str:
 def _bound_by_spelling(tree: ast.Module) -> set[str]:
     """Return the names that keywords, `global`, `except ... as` and class bodies tie to their spelling."""
     names: set[str] = set()
-    for node in ast.walk(tree):
+    for node in walk(tree):
         match node:
             case ast.keyword(arg=str(name)) | ast.ExceptHandler(name=str(name)):
                 names.add(name)
@@ -85,7 +86,7 @@ def _bound_by_spelling(tree: ast.Module) -> set[str]:
 
 def _rename(node: ast.AST, names: dict[str, str], kept: set[str]) -> None:
     """Rename the globals that `node` uses, and if it is a function its parameters and locals."""
-    used = [each for each in ast.walk(node) if isinstance(each, ast.Name)]
+    used = [each for each in walk(node) if isinstance(each, ast.Name)]
     if isinstance(node, ast.FunctionDef):
         stored = [each.arg for each in node.args.args] + [each.id for each in used if isinstance(each.ctx, ast.Store)]
         taken = {names.get(each.id, each.id) for each in used if each.id not in stored} | kept
@@ -98,7 +99,7 @@ def _rename(node: ast.AST, names: dict[str, str], kept: set[str]) -> None:
 
 
 def _members(node: ast.ClassDef, classes: dict[str, ast.ClassDef]) -> set[str]:
-    stored = [each for each in ast.walk(node) if isinstance(each, ast.Attribute) and isinstance(each.ctx, ast.Store)]
+    stored = [each for each in walk(node) if isinstance(each, ast.Attribute) and isinstance(each.ctx, ast.Store)]
     found = {each.attr for each in stored if ast.unparse(each.value) == "self"}
     found |= {each.name for each in node.body if isinstance(each, ast.FunctionDef)}
     return found.union(*(_members(classes[name], classes) for name in map(ast.unparse, node.bases) if name in classes))

@@ -8,7 +8,6 @@ import pytest
 
 from hil.boards.image import Image
 from hil.toolchain.building import FLIGHT_SOURCE, build, forms_for, joined, write_files
-from hil.toolchain.constants import folded_modules
 from hil.toolchain.joining import native_candidates, with_native
 from tests.flight.board import twins_driver
 from tests.virtual_board import MICROPYTHON, needs_unix_port
@@ -21,7 +20,7 @@ def test_the_driver_calls_every_twin():
 
 
 def test_every_function_listed_for_the_native_emitter_exists():
-    names = native_candidates(folded_modules(FLIGHT_SOURCE))
+    names = native_candidates(FLIGHT_SOURCE)
     linked = joined(Image(b"", None, None).programs(), fast=True)["flight"]
     assert with_native(linked, names).count("@micropython.native") == len(names) > 10
 

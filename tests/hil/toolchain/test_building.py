@@ -1,17 +1,14 @@
 import random
-from pathlib import Path
 
 import pytest
 
 from benchmarks.pico import largest
 from flight import frame, layout
-from ground.errors import SoftdockError
 from hil.boards.image import Image
 from hil.links.connection import Connection, open_link
 from hil.links.frames import packed
 from hil.links.process import LARGEST_IN_64_KIB
 from hil.toolchain.building import BYTECODE, SOURCE, CodeForm, build, forms_for, joined
-from hil.toolchain.joining import linked_module
 from tests.support import demo_mission
 
 
@@ -32,12 +29,6 @@ def test_a_computer_gets_the_forms_it_can_load(mpy, forms):
 def test_joining_keeps_only_what_is_used():
     text = joined({"program": "from flight.board.ports import Console"}, fast=False)["flight"]
     assert "class Console" in text and "class Port" in text and "class Uart" not in text
-
-
-def test_joining_refuses_a_name_defined_twice():
-    modules = {Path(f"flight/{name}.py"): f"def helper(): pass\ndef {name}(): helper()" for name in "ab"}
-    with pytest.raises(SoftdockError, match="define helper"):
-        linked_module(modules, "from flight.a import a\nfrom flight.b import b", fast=False)
 
 
 @pytest.mark.parametrize(("words", "heap"), [(LARGEST_IN_64_KIB // 4 - 40, 64), (layout.TABLE_MAX_WORDS, 68)])

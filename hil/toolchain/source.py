@@ -1,0 +1,132 @@
+"""The modules of a flight package as text, and the error that points into one."""
+
+import ast
+import io
+import tokenize
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from pathlib import Path
+
+from ground.errors import InputError
+from ground.files.text import decode, read_bytes
+
+
+class SourceError(InputError):
+    """The flight source cannot be built. The message begins with the file and line."""
+
+
+@dataclass(frozen=True, eq=False)
+class Module:
+    """A file: its `path` from `flight/` on, and its `title`, which has the real folder's name in that place."""
+
+    path: Path
+    title: str
+    text: str
+
+    @property
+    def name(self) -> str:
+        """The name by which it is imported."""
+        return ".".join(self.path.with_suffix("").parts).removesuffix(".__init__")
+
+    @cached_property
+    def tree(self) -> ast.Module:
+        """Its syntax, which is shared and must not be changed."""
+        try:
+            return ast.parse(self.text)
+        except (SyntaxError, ValueError) as error:
+            line, reason = getattr(error, "lineno", None) or 1, getattr(error, "msg", error)
+            raise SourceError(f"{self.title}, line {line}: this is not Python: {reason}.") from None
+
+    @cached_property
+    def lines(self) -> list[str]:
+        """Its lines, by their numbers."""
+        return ["", *self.text.split("\n")]
+
+    @cached_property
+    def comments(self) -> dict[int, str]:
+        """The text of each comment that is meant for people, by its line."""
+        tokens = tokenize.generate_tokens(io.StringIO(self.text).readline)
+        found = {each.start[0]: each.string[1:].strip() for each in tokens if each.type == tokenize.COMMENT}
+        return {line: text for line, text in found.items() if not text.startswith(("type:", "noqa", "fmt:"))}
+
+    @cached_property
+    def bindings(self) -> dict[str, ast.stmt]:
+        """The statement that makes each global. An import is cut into one statement for each name."""
+        found: dict[str, ast.stmt] = {}
+        for statement in self._statements():
+            for name, each in _bound(statement):
+                if name in found and ast.dump(each) != ast.dump(found[name]):
+                    raise self.error(statement, f"{name} is defined twice in this module")
+                found[name] = each
+        return found
+
+    @cached_property
+    def for_annotations(self) -> set[str]:
+        """The names that are imported only under `if TYPE_CHECKING`."""
+        guarded = [each for statement in self.tree.body for each in _guarded(statement)]
+        return {name for statement in guarded for name, _ in _bound(statement)}
+
+    def error(self, node: ast.AST, reason: str) -> SourceError:
+        """Return the error for a place in this module."""
+        return SourceError(f"{self.title}, line {getattr(node, 'lineno', 1)}: {reason}.")
+
+    def _statements(self) -> list[ast.stmt]:
+        statements = [each for statement in self.tree.body for each in _guarded(statement) or [statement]]
+        for statement in statements:
+            if not (_bound(statement) or is_docstring(statement)):
+                raise self.error(statement, "a module may hold only imports, definitions and `NAME = value`")
+        return statements
+
+
+def read_package(source: Path) -> dict[str, Module]:
+    """Return the modules in the folder `source`, by the names they have as the package `flight`."""
+    paths = [path for path in sorted(source.rglob("*.py")) if not path.name.startswith(".")]
+    if not paths:
+        raise InputError(f"{source} holds no flight source.")
+    modules = [_module(path.relative_to(source), source.name, read_bytes(path, 10**6)) for path in paths]
+    return {module.name: module for module in modules}
+
+
+def walk(root: ast.AST) -> list[ast.AST]:
+    """Return what `ast.walk` yields but for operators and contexts, in a quarter of its time. Builds do little else."""
+    nodes = [root]
+    for node in nodes:
+        for name in node._fields:
+            child = getattr(node, name, None)
+            if type(child) is list:
+                nodes += [each for each in child if getattr(each, "_fields", None)]
+            elif getattr(child, "_fields", None):
+                nodes.append(child)  # type: ignore[arg-type]
+    return nodes
+
+
+def is_docstring(statement: ast.stmt) -> bool:
+    """Return whether a statement is a string on its own."""
+    return isinstance(statement, ast.Expr) and isinstance(getattr(statement.value, "value", None), str)
+
+
+@lru_cache(maxsize=256)
+def _module(path: Path, folder: str, content: bytes) -> Module:
+    title = (folder / path).as_posix()
+    return Module("flight" / path, title, decode(content, title).replace("\r\n", "\n") if content else "")
+
+
+def _guarded(statement: ast.stmt) -> list[ast.stmt]:
+    match statement:
+        case ast.If(ast.Name("TYPE_CHECKING"), body, []):
+            return body
+    return []
+
+
+def _bound(statement: ast.stmt) -> list[tuple[str, ast.stmt]]:
+    match statement:
+        case ast.FunctionDef(name) | ast.ClassDef(name) | ast.Assign([ast.Name(name)]):
+            return [(name, statement)]
+        case ast.AnnAssign(ast.Name(name) as target, _, ast.expr() as value):
+            return [(name, ast.copy_location(ast.Assign([target], value), statement))]
+        case ast.Import(names):
+            return [(each.asname or each.name, ast.copy_location(ast.Import([each]), statement)) for each in names]
+        case ast.ImportFrom(module, names, level):
+            single = {each.asname or each.name: ast.ImportFrom(module, [each], level) for each in names}
+            return [(name, ast.copy_location(each, statement)) for name, each in single.items()]
+    return []
