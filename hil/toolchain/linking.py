@@ -54,13 +54,15 @@ class Linker:
     def link(self, roots: Iterable[tuple[str, str]]) -> dict[str, Definition]:
         """Return the definitions that some names of some modules need, in an order in which they can run."""
         wanted = list(roots)
+        order = self.imported([module for module, _ in wanted])
+        for each in order:
+            each.check_linkable()
         for module, name in wanted:
             found = self.find(self.modules[module], name) if module in self.modules else None
             if found is None and f"{module}.{name}" not in self.modules:
                 raise SourceError(f"The flight source in {self._folder} has no {name} in the module {module}.")
             if isinstance(found, Definition) and not isinstance(found, Constant):
                 self._need(found)
-        order = self.imported([module for module, _ in wanted])
         places = {module: at for at, module in enumerate(order)}
 
         def place(name: str) -> tuple[bool, int, int]:

@@ -52,13 +52,7 @@ class Module:
     @cached_property
     def bindings(self) -> dict[str, ast.stmt]:
         """The statement that makes each global. An import is cut into one statement for each name."""
-        found: dict[str, ast.stmt] = {}
-        for statement in self._statements():
-            for name, each in _bound(statement):
-                if name in found and ast.dump(each) != ast.dump(found[name]):
-                    raise self.error(statement, f"{name} is defined twice in this module")
-                found[name] = each
-        return found
+        return dict(each for statement in self._statements for each in _bound(statement))
 
     @cached_property
     def for_annotations(self) -> set[str]:
@@ -70,12 +64,18 @@ class Module:
         """Return the error for a place in this module."""
         return SourceError(f"{self.title}, line {getattr(node, 'lineno', 1)}: {reason}.")
 
-    def _statements(self) -> list[ast.stmt]:
-        statements = [each for statement in self.tree.body for each in _guarded(statement) or [statement]]
-        for statement in statements:
-            if not (_bound(statement) or is_docstring(statement)):
+    def check_linkable(self) -> None:
+        """Refuse a module that does more than define each name once, since linking takes only definitions."""
+        for statement in self._statements:
+            if not (bound := _bound(statement)) and not is_docstring(statement):
                 raise self.error(statement, "a module may hold only imports, definitions and `NAME = value`")
-        return statements
+            for name, each in bound:
+                if (last := self.bindings[name]).lineno != each.lineno and ast.dump(each) != ast.dump(last):
+                    raise self.error(last, f"{name} is defined twice in this module")
+
+    @property
+    def _statements(self) -> list[ast.stmt]:
+        return [each for statement in self.tree.body for each in _guarded(statement) or [statement]]
 
 
 def read_package(source: Path) -> dict[str, Module]:
