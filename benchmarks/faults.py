@@ -50,7 +50,7 @@ def noisier(factor: float) -> dict[str, Any]:
     overrides = {}
     for table in ("radar", "docking_sensor", "accelerometer"):
         for key, value in getattr(Settings(), table):
-            if key.endswith(("noise", "bias", "fraction", "scale", "alignment")):
+            if key.endswith(("noise", "bias", "fraction", "scale", "alignment")) and not key.startswith("attitude"):
                 unit = "" if key.endswith(("fraction", "scale")) else units[key.partition("_")[0]]
                 overrides[f"truth.{table}.{key}"] = f"{factor * value} {unit}" if unit else factor * value
     return overrides

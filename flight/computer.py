@@ -2,7 +2,7 @@
 
 from array import array
 
-from flight.alarms import LINK_GAP, THRUSTER_STUCK
+from flight.alarms import LINK_GAP
 from flight.allocator import Allocator
 from flight.compat import const
 from flight.fixed import copy_words
@@ -19,7 +19,6 @@ from flight.frame import (
     MAIN,
     MASS,
     MODE,
-    NO_STRING,
     OPEN_STRING,
     ORDER,
     SLEEP,
@@ -30,8 +29,8 @@ from flight.frame import (
     USE_STRING_B,
     VALID,
 )
-from flight.layout import GUARD_BIAS, RATE
-from flight.modes import DRIFT, RETREAT
+from flight.layout import GUARD, GUARD_BIAS, RATE
+from flight.modes import RETREAT
 from flight.navigation.accelerometer import Accelerometer
 from flight.navigation.filter import Filter
 from flight.navigation.sight import Readings
@@ -49,17 +48,16 @@ class Computer:
     """The whole flight program. The constructor allocates; `step` never does."""
 
     def __init__(self, table: Table) -> None:
-        self.rate = table.words[RATE]
-        self.readings = Readings(table.words)
+        words = table.words
+        self.rate = words[RATE]
+        self.guarded = table.counts[GUARD] > 0
+        self.accelerometer = Accelerometer(words, words[table.starts[GUARD] + GUARD_BIAS] if self.guarded else 0)
+        self.readings = Readings(words)
         self.navigation = Filter(table, self.readings)
-        self.allocator = Allocator(table.words)
+        self.allocator = Allocator(words)
         self.monitor = Monitor(table, self.navigation, self.allocator)
-        self.watch = Watch(table, self.navigation, self.allocator)
+        self.watch = Watch(table, self.navigation, self.accelerometer, self.monitor.propulsion)
         self.sequencer = Sequencer(table, self.navigation, self.allocator.request, self.monitor, self.watch)
-        self.guarded = self.watch.guard.on
-        self.accelerometer = Accelerometer(
-            table.words, table.words[self.watch.guard.at + GUARD_BIAS] if self.guarded else 0
-        )
         self.now = -1
         self.link_gap = False
 
@@ -68,9 +66,8 @@ class Computer:
         now = sensors[STEP]
         if now <= self.now:  # a repeated or stale frame fires nothing
             self._write(now, commands)
-            commands[MAIN] = 0
-            for axis in range(3):
-                commands[THRUST + axis] = 0
+            for word in range(THRUST, MAIN + 1):
+                commands[word] = 0
             return
         executed = sensors[EXECUTED] == self.now
         steps = self._keep_time(now, sensors)
@@ -92,27 +89,23 @@ class Computer:
             self.navigation.predict(now, steps, measured)
         self.navigation.correct(sensors)
 
-        # Judge.
-        if self.guarded and self.sequencer.mode < RETREAT:
-            self.watch.judge(self.sequencer.mode, sensors[VALID])
-        if not self.guarded or self.sequencer.mode < RETREAT:
-            self.monitor.propulsion.check(measured, executed and steps > 0, sensors[OPEN_STRING])
-            self.monitor.check(self.sequencer.mode, sensors[MASS])
-            if self.guarded and self.monitor.alarms & (1 << THRUSTER_STUCK):
-                self.watch.listen()
-
-        # Guide.
-        self.sequencer.transfer.sleep = 0
-        self.sequencer.transfer.fix_wanted = -1
+        # Judge, guide and fire.
+        self._judge(sensors, executed and steps > 0)
         self.sequencer.step(now, steps, sensors, measured)
-
-        # Fire.
         self.allocator.allocate()
         if self.allocator.firing:
             self.sequencer.homing.settle(self.allocator.given)
         self._write(now, commands)
-        if self.watch.driver_fitted:
-            copy_words(commands, ARM_AT, self.watch.arming.plan, 0, FRAME_WORDS)
+
+    def _judge(self, sensors: "array[int]", executed: bool) -> None:
+        mode = self.sequencer.mode
+        if self.guarded and mode >= RETREAT:  # an escape judges itself
+            return
+        self.monitor.propulsion.check(self.accelerometer.change, executed, sensors[OPEN_STRING])
+        self.monitor.check(mode, sensors[MASS])
+        if self.guarded:
+            self.watch.judge(mode, sensors[VALID])
+            self.watch.heed_thrust()
 
     def _keep_time(self, now: int, sensors: "array[int]") -> int:
         """Return the steps since the last frame, or zero for the first."""
@@ -133,25 +126,17 @@ class Computer:
     def _write(self, now: int, commands: "array[int]") -> None:
         sequencer = self.sequencer
         navigation = self.navigation
-        idle = (
-            sequencer.transfer.sleep > 0
-            or sequencer.mode >= DRIFT
-            or (self.watch.listening > 0 and sequencer.mode < RETREAT)
-        )
         commands[STEP] = now
-        for axis in range(3):
-            commands[THRUST + axis] = self.allocator.valves[axis]
+        copy_words(commands, THRUST, self.allocator.valves, 0, 3)
         commands[MAIN] = self.allocator.main
-        escaping = self.guarded and sequencer.mode == RETREAT
-        commands[STRING] = (
-            NO_STRING if idle else sequencer.abort.escape.string if escaping else self.monitor.propulsion.string
-        )
+        commands[STRING] = sequencer.string
         commands[SLEEP] = sequencer.transfer.sleep
-        commands[FIX_WANTED] = sequencer.abort.fix_wanted if escaping else sequencer.transfer.fix_wanted
+        commands[FIX_WANTED] = sequencer.fix_wanted
         commands[MODE] = sequencer.mode
         commands[ALARMS] = (
             sequencer.alarms | self.monitor.alarms | self.watch.alarms | ((1 << LINK_GAP) if self.link_gap else 0)
         )
-        for index in range(6):
-            commands[ESTIMATE + index] = navigation.state[index]
+        copy_words(commands, ESTIMATE, navigation.state, 0, 6)
         commands[FILTER_ROW] = navigation.row() if navigation.ready else -1
+        if self.watch.driver_fitted:
+            copy_words(commands, ARM_AT, self.watch.arming.plan, 0, FRAME_WORDS)

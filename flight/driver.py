@@ -7,7 +7,7 @@ command it shuts both strings. At the deadline it fires the escape, and from the
 
 from array import array
 
-from flight.alarms import COMMANDS_STOPPED
+from flight.alarms import ACCELEROMETER_DROPPED, COMMANDS_STOPPED
 from flight.allocator import Allocator
 from flight.compat import const
 from flight.fixed import LIMIT, copy_words, zeros
@@ -27,6 +27,8 @@ from flight.frame import (
     MASS,
     MODE,
     NO_STRING,
+    ON_CLOCK,
+    OPEN_STRING,
     OUTPUT_WORDS,
     REPORT_AT,
     STEP,
@@ -42,6 +44,7 @@ from flight.safety.arming import Arming
 from flight.safety.envelope import Envelope
 from flight.safety.escape import Escape
 from flight.safety.guard import Guard
+from flight.safety.plausibility import Plausibility
 from flight.table import Table
 
 # What `step` returns: whose words the valves obey.
@@ -65,6 +68,7 @@ class Driver:
             arming.stamp(0, envelope.patience)
         self.accelerometer = Accelerometer(table.words, table.words[guard.at + GUARD_BIAS])
         self.allocator = Allocator(table.words)
+        self.plausibility = Plausibility(table.words, self.accelerometer, self.allocator)
         self.escape = Escape(table.words, self.plan, self.allocator.request)
         self.driven = zeros(OUTPUT_WORDS)  # its own commands
         self.silent = 0  # steps in a row without a command
@@ -94,10 +98,13 @@ class Driver:
             return FROM_COMPUTER
         allocator = self.allocator
         driven = self.driven
-        self.accelerometer.read(sensors, 1 if self.silent else 0, allocator.firing or not self.silent)
+        allocator.weigh(sensors[MASS])
+        steps = min(self.silent, 1)
+        self.accelerometer.read(sensors, steps, allocator.firing or not steps)
+        if self.plausibility.lies(steps, sensors[OPEN_STRING], False):
+            plan[ARM_FLAGS] |= ON_CLOCK
         self.silent = min(self.silent + 1, LIMIT)
         self.missed = min(self.missed + 1, LIMIT)
-        allocator.weigh(sensors[MASS])
         if max(now - plan[ARM_STEP], self.missed) > plan[ARM_PATIENCE] and not plan[ARM_FLAGS] & DRIVER_FIRED:
             still_to_listen = max(_SHUT_STEPS + self.escape.tail + 2 - self.silent, 1)
             self.escape.begin(0 if plan[ARM_FLAGS] & ESCAPE_BEGUN else still_to_listen)
@@ -109,7 +116,7 @@ class Driver:
             self.done = self.done or self.escape.step(sensors, self.accelerometer.change, allocator.given)
             driven[MODE] = DRIFT if self.done else RETREAT
             driven[STRING] = self.escape.string
-            driven[ALARMS] = 1 << COMMANDS_STOPPED
+            driven[ALARMS] = 1 << COMMANDS_STOPPED | (1 << ACCELEROMETER_DROPPED if plan[ARM_FLAGS] & ON_CLOCK else 0)
         elif self.silent < _SHUT_STEPS:
             return NO_COMMAND
         allocator.allocate()

@@ -122,6 +122,7 @@ ON_CLOCK = const(4)  # the accelerometer is not to be believed
 ESCAPE_BEGUN = const(8)  # ARM_BURN is what is left of it
 DRIVER_FIRED = const(16)  # set by the driver, which then obeys no more commands
 MID_BURN = const(32)  # a planned burn is part made
+TRANSFER_OVER = const(64)  # none of the table's burns is still to be made
 
 # JETS: two to a word, the odd-numbered jet in the low bits. Each fires from the step's start.
 JET_PULSES = const(1)

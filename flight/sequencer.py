@@ -24,6 +24,7 @@ from flight.alarms import (
 from flight.compat import const
 from flight.fixed import LIMIT, Y
 from flight.frame import (
+    ARM_FLAGS,
     MASS,
     NO_STRING,
     ORDER,
@@ -31,6 +32,8 @@ from flight.frame import (
     ORDER_HOLD,
     ORDER_KINDS,
     ORDER_RESUME,
+    STRING_A,
+    TRANSFER_OVER,
 )
 from flight.guidance.abort import Abort
 from flight.guidance.approach import Approach
@@ -83,28 +86,39 @@ class Sequencer:
         self.dwell = 0  # steps left at a hold point
         self.stop = 0  # the next stop on the docking axis
         self.violations = 0
+        self.string = STRING_A  # to be open in this step
+        self.fix_wanted = -1
 
     def recover(self, now: int, order: int) -> None:
         """Come up after a reset. Of the orders given before it, only an abort still stands."""
         self.alarms |= 1 << WAS_RESET
         self.waiting = True
-        self.transfer.skip_past(now)
+        self.transfer.skip_past(LIMIT if self.watch.arming.plan[ARM_FLAGS] & TRANSFER_OVER else now)
         if order % ORDER_KINDS != ORDER_ABORT:
             self.order = order
 
     def step(self, now: int, steps: int, sensors: "array[int]", measured: "array[int]") -> None:
         """Change mode if an order, the monitor or the guard says so, then let the mode's law make its request."""
-        self._take_order(sensors[ORDER])
+        transfer = self.transfer
         guarded = self.watch.guard.on
-        if self.mode < RETREAT and not (self.watch.envelope.committed if guarded else self._committed()):
+        transfer.sleep = 0
+        transfer.fix_wanted = -1
+        self._take_order(sensors[ORDER])
+        if self.mode < RETREAT and not self._committed():
             if guarded:
                 self._heed_guard(now, steps, sensors[MASS])
             self._heed_monitor()
         if self.mode < RETREAT or not guarded:
             self._guide(now, steps, sensors, measured)
-            self.watch.veto()
+        shut = guarded and self.watch.veto(self.mode)
         if guarded and self.abort.step(self.mode, now, sensors, measured):
             self.mode = DRIFT if self.stop_count else PARKED
+        if guarded and self.mode == RETREAT:
+            self.string = self.abort.escape.string
+            self.fix_wanted = self.abort.fix_wanted
+        else:
+            self.string = NO_STRING if shut or transfer.sleep or self.mode >= DRIFT else self.monitor.propulsion.string
+            self.fix_wanted = transfer.fix_wanted
 
     def _guide(self, now: int, steps: int, sensors: "array[int]", measured: "array[int]") -> None:
         if self.mode < ACQUIRE:
@@ -141,8 +155,13 @@ class Sequencer:
                 self.alarms |= 1 << ABORT_ORDERED
 
     def _committed(self) -> bool:
-        """Braking this close would only make the contact too slow to latch."""
-        return self.mode == FINAL and self.navigation.state[Y] > -self.words[COMMIT_RANGE]
+        """Braking this close would only make the contact too slow to latch. A drift in yields to little else."""
+        if not self.watch.guard.on:
+            return self.mode == FINAL and self.navigation.state[Y] > -self.words[COMMIT_RANGE]
+        envelope = self.watch.envelope
+        if envelope.drifting and not (envelope.committed or self.watch.alarms & (1 << COMMANDS_STOPPED)):
+            return not (self.alarms & (1 << ABORT_ORDERED) or self.order % ORDER_KINDS == ORDER_HOLD)
+        return envelope.committed
 
     def _heed_guard(self, now: int, steps: int, mass: int) -> None:
         ordered = self.mode == HOLD and (self.waiting or self.dwell > 0)

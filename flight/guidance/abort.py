@@ -8,7 +8,7 @@ board is flown, and that is the end.
 
 from array import array
 
-from flight.alarms import ACCELEROMETER_DROPPED, COMMANDS_STOPPED, SECOND_THRUSTER
+from flight.alarms import COMMANDS_STOPPED, SECOND_THRUSTER
 from flight.compat import const
 from flight.fixed import LIMIT, clamp, zeros
 from flight.frame import (
@@ -24,6 +24,7 @@ from flight.frame import (
     NO_STRING,
     ON_CLOCK,
     STRING_B,
+    TRANSFER_OVER,
     USE_STRING_B,
 )
 from flight.guidance.transfer import Transfer
@@ -56,7 +57,8 @@ class Abort:
     def step(self, mode: int, now: int, sensors: "array[int]", measured: "array[int]") -> bool:
         """Arm this step's escape; in RETREAT, fly it. Return True in the step from which the chaser can drift."""
         watch = self.watch
-        patience = watch.envelope.patience + self.transfer.sleep
+        coasts_in = mode < HOLD and watch.envelope.coast > 0
+        patience = (watch.envelope.coast if coasts_in else watch.envelope.patience) + self.transfer.sleep
         over = False
         due = watch.arms or self.transfer.sleep > 0 or mode == RETREAT or now - watch.arming.plan[ARM_STEP] != 1
         if due and not watch.arming.plan[ARM_FLAGS] & ESCAPE_BEGUN:
@@ -74,10 +76,9 @@ class Abort:
         arming = self.watch.arming
         self.arrived = self.arrived or ACQUIRE <= mode <= HOLD
         flags = USE_STRING_B if self.monitor.propulsion.string == STRING_B else 0
-        if self.watch.alarms & (1 << ACCELEROMETER_DROPPED):
-            flags |= ON_CLOCK
+        flags |= arming.plan[ARM_FLAGS] & ON_CLOCK
         if self.arrived:
-            arming.choose(LIMIT, 0, False, flags)
+            arming.choose(LIMIT, 0, False, flags | TRANSFER_OVER)
         elif transfer.burning:
             flags |= MID_BURN if transfer.planned() else 0
             arming.choose(2 * transfer.number + 1, -transfer.burn.largest(), False, flags)

@@ -13,6 +13,7 @@ from flight.layout import QUIET_LIMIT, TAIL_STEPS
 
 _BIAS_BITS = const(10)  # the bias is kept in 1/1024 µm/s for each step
 _BIAS_MEMORY = const(512)  # readings
+_CONFIRMING = const(4)  # readings that must agree before the bias is relied on; the first may hold a thruster's tail
 _MOST_QUIET = const(1 << 17)  # µm/s a step; keeps the bias arithmetic within a small integer
 _LONGEST_GAP = const(1023)  # steps; likewise
 
@@ -27,23 +28,29 @@ class Accelerometer:
         self.bias = zeros(3)
         self.readings = 0
         self.tail = 0
+        self.standing = 0  # axes whose total did not move at the last reading
 
     def read(self, sensors: "array[int]", steps: int, fired: bool) -> None:
         """Set `change` for the last `steps` steps. With none, only note where the totals stand."""
         steps = min(steps, _LONGEST_GAP)
         self.tail = self.tail_steps + 1 if fired else max(self.tail - 1, 0)
         change = self.change
-        largest = 0
+        largest = standing = 0
         for axis in range(3):
             total = sensors[ACCELEROMETER + axis] & LIMIT
             counted = ((total - self.totals[axis] + (LIMIT >> 1)) & LIMIT) - (LIMIT >> 1)
             self.totals[axis] = total
+            if not counted:
+                standing += 1
             change[axis] = counted - steps * ((self.bias[axis] + 512) >> _BIAS_BITS)
             largest = max(largest, abs(change[axis]))
-        quiet = self.quiet_limit if self.readings else self.most_bias
+        self.standing = standing
+        quiet = self.quiet_limit if self.readings >= _CONFIRMING else self.most_bias
         if steps and (self.tail or largest > quiet * steps):
             return
         if steps == 1:
+            if largest > self.quiet_limit:
+                self.readings = 0
             self._learn_bias()
         for axis in range(3):
             change[axis] = 0

@@ -103,6 +103,8 @@ class Arming:
         speed = abs(scale(max(-side * state[X], 0) + (guard.range >> 3), words[segment + SEGMENT_TURN]))
         speed = min(speed + words[guard.at + GUARD_SPEED] + ((abs(state[VX]) + max(side * to_match, 0)) >> 2), most)
         kick = side * speed >> 1 if abs(state[X]) - 1000 > abs(state[Y]) >> 2 else 0  # off the V-bar, y alone may close
+        if side * state[X] < 0 < state[Y] < words[guard.at + GUARD_LENGTH]:  # the hull lies that way
+            kick = 0
         plan[ARM_FLAGS] |= NEAR_ESCAPE
         plan[ARM_BURN + X] = clamp(kick - state[VX], most)
         plan[ARM_BURN + Y] = side * min(max(side * to_match + speed, 0), most)

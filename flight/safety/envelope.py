@@ -4,10 +4,11 @@ Lengths are mm, and speeds here mm/s. The target is a cylinder behind its port.
 """
 
 from flight.compat import const
-from flight.fixed import VX, VY, VZ, Y, along, clamp
+from flight.fixed import VX, VY, VZ, Y, along, clamp, scale, times
 from flight.layout import (
     COMMIT_RANGE,
     CONTACT_SPEED,
+    CORRIDOR_SLOPE,
     CORRIDOR_THROAT,
     GUARD_BRAKING,
     GUARD_KEEP_OUT,
@@ -15,11 +16,14 @@ from flight.layout import (
     GUARD_RADIUS,
     MAX_CONTACT_SPEED,
     RATE,
+    SEGMENT_TURN,
 )
 from flight.safety.corridor import corridor_width, off_axis
 from flight.safety.guard import Guard
 
 LONGEST_SILENCE_SECONDS = const(55)  # a burn is skipped once it is a minute late
+_NEAR = const(30000)  # from here in, a range error that the radar cannot show could hide the port
+_NEAR_SILENCE_SECONDS = const(25)  # a longer coast in low orbit curves off the port
 VAGUE = const(1000000)  # an estimate with a wider margin is no guide
 _STAND_OFF = const(150)  # an escape comes to rest this far from the target
 _PAST_THE_PORT = const(300)  # an estimate this deep in the target, without contact, is wrong
@@ -31,9 +35,15 @@ _FASTEST = const(30000)  # its square is a small integer
 class Envelope:
     def __init__(self, guard: Guard) -> None:
         self.guard = guard
+        width = times(guard.words[guard.at + GUARD_KEEP_OUT], guard.words[CORRIDOR_SLOPE]) if guard.on else 0
+        self.entry_width = width - (width >> 3)  # the corridor's radius at the sphere, less room to curve
         self.danger = False  # escape now
         self.committed = False  # too close to stop, and about to dock
-        self.patience = 0  # steps
+        self.trespassing = False  # about to enter the keep-out sphere outside the corridor, unless it is steered
+        self.on_course = False  # in the last half metre or so, and a coast would dock with room to spare
+        self.drifting = False  # it has been let go there, and is still within the limits
+        self.patience = 0  # steps of silence after which an escape would be too late
+        self.coast = 0  # if it is better left to coast in, the steps which that may take
 
     def judge(self, in_transfer: bool) -> None:
         """Give this step's verdict. A transfer may close fast outside the keep-out sphere, since it will brake."""
@@ -41,9 +51,11 @@ class Envelope:
         words = guard.words
         state = guard.state
         at = guard.at
-        self.danger = self.committed = False
+        self.danger = self.committed = self.trespassing = self.on_course = False
+        self.coast = 0
         self.patience = LONGEST_SILENCE_SECONDS * words[RATE]
         if guard.margin >= VAGUE:
+            self.drifting = False
             return
         aside = off_axis(state)
         gap = max(-state[Y], state[Y] - words[at + GUARD_LENGTH], aside - words[at + GUARD_RADIUS])
@@ -68,12 +80,33 @@ class Envelope:
         elif excess > 0 and not (in_transfer and outside > 0):
             self.danger = excess * excess // braking + (0 if on_port else _STAND_OFF + closing) > gap
 
-        if on_port and excess <= 0 and gap - _COAST_IN < words[COMMIT_RANGE]:
-            room = gap + _PAST_THE_PORT
-        else:
-            closing = max(closing, 0)
-            room = outside if outside > 0 and aside > corridor_width(words, state) else gap
-            room -= closing * closing // braking + _STAND_OFF + _REACTION_SECONDS * closing
-            closing += (abs(state[VX]) + abs(state[VY]) + abs(state[VZ])) // 8000 + 5  # a minute's turning
-        least = max(words[RATE], 4) if on_port or room > 0 else 1  # a few damaged frames are no reason to leave
-        self.patience = max(min(clamp(room, 1 << 25) * words[RATE] // max(closing, 1), self.patience), least)
+        closing = max(closing, 0)
+        wide = outside > 0 and aside > min(corridor_width(words, state), self.entry_width)
+        room = outside if wide else gap
+        room -= closing * closing // braking + _STAND_OFF + _REACTION_SECONDS * closing
+        self.trespassing = wide and closing > 0 >= room
+        docks = on_port and excess <= 0 and gap - _COAST_IN < words[COMMIT_RANGE]
+        self.drifting = self.drifting and on_port and excess <= 0
+        if docks:
+            self.on_course = self._on_course(aside, closing)
+        if self.drifting or (docks and room <= 0):
+            way = min(words[COMMIT_RANGE] + _COAST_IN + _PAST_THE_PORT, 1 << 23)  # whole, as lost commands add up
+            self.coast = max(way * words[RATE] // max(closing, 1), 4)
+        if guard.range < _NEAR:
+            self.patience = _NEAR_SILENCE_SECONDS * words[RATE]
+        closing += (abs(state[VX]) + abs(state[VY]) + abs(state[VZ])) // 8000 + 5  # a minute's turning
+        least = max(words[RATE], 4) if room > 0 or (on_port and not docks) else 1  # a few damaged frames are no reason
+        self.patience = max(min(clamp(room, 1 << 25) * words[RATE] // closing, self.patience), least)
+
+    def _on_course(self, aside: int, closing: int) -> bool:
+        """Whether the speed is in the middle half of its window, and the drift stays in 3/4 of the throat."""
+        words = self.guard.words
+        state = self.guard.state
+        way = words[COMMIT_RANGE] + _COAST_IN
+        sideways = abs(state[VX]) + abs(state[VZ]) + abs(scale(way, words[self.guard.motion.segment + SEGMENT_TURN]))
+        drift = min(sideways // max(closing, 1), 1 << 14) * min(way, 1 << 15) // 1000
+        off_speed = abs(state[VY] - words[CONTACT_SPEED])
+        return (
+            2 * off_speed <= words[MAX_CONTACT_SPEED] - words[CONTACT_SPEED]
+            and aside + drift <= words[CORRIDOR_THROAT] * 3 >> 2
+        )

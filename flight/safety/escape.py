@@ -53,14 +53,16 @@ class Escape:
         self.other_gain = LIMIT  # what the other string gained, if that was too little
 
     def begin(self, listening: int) -> None:
-        """Start, after `listening` for so many steps, with both strings shut, for an accelerometer that lies."""
+        """Start, after `listening` for so many steps: with both strings shut, an accelerometer that lies is heard."""
         plan = self.plan
         copy_words(self.by_clock, 0, plan, ARM_BURN, 3)
         if plan[ARM_FLAGS] & NEAR_ESCAPE:
             self.by_clock[Y] = clamp(2 * plan[ARM_BURN + Y], LIMIT)  # one string alone is then enough
         self.listening = listening
-        self.way = self.steps = self.last_steps = self.wanted = 0
-        size = 2 * abs(plan[ARM_BURN + self._lead()]) + abs(plan[ARM_FALLBACK + X])
+        self.steps = self.last_steps = self.wanted = 0
+        taken_over_hopping = plan[ARM_FALLBACK + Y] != 0 and plan[ARM_FALLBACK + X] == 0
+        self.way = _HOPPING if taken_over_hopping else _THRUSTERS
+        size = 2 * abs(plan[ARM_BURN + self._lead()]) + abs(plan[ARM_FALLBACK + (Y if taken_over_hopping else X)])
         self.most_steps = 2 * min(size // self.request.push, LIMIT >> 2) + 12 * self.window
 
     def step(self, sensors: "array[int]", measured: "array[int]", given: "array[int]") -> bool:
@@ -72,11 +74,7 @@ class Escape:
             self.listening -= 1
             if self.listening:
                 return False
-            if measured[X] or measured[Y] or measured[Z]:
-                plan[ARM_FLAGS] |= ON_CLOCK
         for axis in range(3 if self.steps else 0):
-            if abs(measured[axis]) > 3 * request.push and self.steps > self.tail and self.way == _THRUSTERS:
-                plan[ARM_FLAGS] |= ON_CLOCK  # more than two thrusters can give
             self.by_clock[axis] = clamp(self.by_clock[axis] - given[axis], LIMIT)
             plan[ARM_BURN + axis] = clamp(plan[ARM_BURN + axis] - measured[axis], LIMIT)
         if self.way == _HOPPING and abs(plan[ARM_BURN + X]) <= 2 * request.push:

@@ -105,6 +105,7 @@ class Guard:
         self.last = zeros(4)  # each channel's reading
         self.repeats = zeros(4)
         self.witnessed = self.slow = self.fast = self.witness_bias = 0
+        self.witness_jumped = False
 
     def advance(self, now: int, steps: int, thrust: "array[int]") -> None:
         """Carry the estimate forward. Its margin doubles every 180 steps, until a sensor resets it."""
@@ -228,12 +229,13 @@ class Guard:
         count = self.witnessed = min(self.witnessed + 1, 2 * _WITNESS_COUNT)
         self.fast += (apart - self.fast) // min(count, _WITNESS_COUNT >> 2)
         self.slow += (apart - self.slow) // count
+        self.witness_jumped = count > 1 and (self.witness_jumped or abs(self.fast - self.slow) > margin >> 2)
         if count == _WITNESS_COUNT:
             self.witness_bias = self.slow
         if count >= _WITNESS_COUNT and (
             abs(self.slow) > margin or abs(self.slow - self.witness_bias) > margin * 3 >> 3
         ):
-            self._drop(self.witness if abs(self.fast - self.slow) > margin >> 2 else self.sensor)
+            self._drop(self.witness if self.witness_jumped else self.sensor)
 
     def _sigma(self, sensor: int) -> int:
         trust = sensor + self.to_trust

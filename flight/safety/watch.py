@@ -1,9 +1,12 @@
-"""The guard's parts in the order of a step, and its verdict: go on, or escape."""
+"""The guard's parts in the order of a step, and its verdict: go on, let go, or escape.
+
+On course in the last half metre, the chaser is let go: both strings are shut, and it drifts in. No thruster,
+accelerometer, sensor, link or computer can then spoil the contact. One that failed earlier has left room to escape.
+"""
 
 from array import array
 
 from flight.alarms import ACCELEROMETER_DROPPED, COLLISION_COURSE, COMMANDS_STOPPED, GIVEN_UP, SENSOR_DROPPED
-from flight.allocator import Allocator
 from flight.compat import const
 from flight.fixed import LIMIT, Y, copy_words
 from flight.frame import (
@@ -18,28 +21,35 @@ from flight.frame import (
     ESCAPE_BEGUN,
     FRAME_WORDS,
     MID_BURN,
-    NO_STRING,
+    ON_CLOCK,
     OPEN_STRING,
     REPORT_AT,
+    STRING_A,
     VALID,
 )
-from flight.layout import QUIET_LIMIT, RATE, TAIL_STEPS
-from flight.modes import ACQUIRE
+from flight.layout import RATE
+from flight.modes import ACQUIRE, HOLD
+from flight.navigation.accelerometer import Accelerometer
 from flight.navigation.filter import Filter
 from flight.safety.arming import Arming
 from flight.safety.envelope import VAGUE, Envelope
 from flight.safety.guard import Guard
+from flight.safety.plausibility import Plausibility
 from flight.safety.progress import Progress
+from flight.safety.propulsion import Propulsion
 from flight.table import Table
 
 _TAKING_TURNS = const(40000)  # mm: beyond this the envelope and the escape are worked out in alternate steps
+_DOUBT_SECONDS = const(6)  # for the docking sensor to show whether thrust that nobody asked for was real
 _LOST_SECONDS = const(5)  # on the approach, with no idea where the target is
 
 
 class Watch:
-    def __init__(self, table: Table, navigation: Filter, allocator: Allocator) -> None:
+    def __init__(self, table: Table, navigation: Filter, accelerometer: Accelerometer, propulsion: Propulsion) -> None:
         self.navigation = navigation
-        self.allocator = allocator
+        self.propulsion = propulsion
+        self.allocator = propulsion.allocator
+        self.plausibility = Plausibility(table.words, accelerometer, self.allocator)
         self.guard = Guard(table, navigation.readings)
         self.envelope = Envelope(self.guard)
         self.arming = Arming(table, self.guard)
@@ -49,7 +59,7 @@ class Watch:
         self.arms = True  # whether it is the escape's turn to be chosen afresh
         self.changed_string = False
         self.listening = 0  # steps for which both strings stay shut
-        self.main_tail = 0  # steps for which the main engine may still be felt
+        self.doubt = 0  # steps for which the estimate may still rest on a false thrust
 
     def recover(self, now: int, sensors: "array[int]") -> None:
         """Come up after a reset with what the valve driver has kept, if anything."""
@@ -69,41 +79,62 @@ class Watch:
 
     def sense(self, now: int, steps: int, sensors: "array[int]", measured: "array[int]") -> None:
         """Before the filter: check the accelerometer, carry the estimate forward, and screen the sensors."""
-        request = self.allocator.request
+        plan = self.arming.plan
         self.driver_fitted = sensors[VALID] & DRIVER_FITTED != 0
         if sensors[VALID] & DRIVER_REPORTS and sensors[REPORT_AT + ARM_FLAGS] & DRIVER_FIRED:
             self.alarms |= 1 << COMMANDS_STOPPED
         sensors[VALID] &= DRIVER_FITTED - 1
-        self.main_tail = self.guard.words[TAIL_STEPS] + 2 if self.allocator.main else max(self.main_tail - 1, 0)
+        if not self.alarms & (1 << COMMANDS_STOPPED):  # or else the thrust is the driver's
+            needed = self.listening > 0 or self.guard.range < _TAKING_TURNS
+            if self.plausibility.lies(steps, sensors[OPEN_STRING], needed):
+                plan[ARM_FLAGS] |= ON_CLOCK
+            if plan[ARM_FLAGS] & ON_CLOCK:
+                self.alarms |= 1 << ACCELEROMETER_DROPPED
+            if plan[ARM_FLAGS] & ON_CLOCK or self.envelope.drifting:
+                copy_words(measured, 0, self.allocator.given, 0, 3)
         if steps:
-            most = 2 * request.push + (2 * request.main_push if self.main_tail else 0)
-            if self.listening:
-                self.listening -= 1
-                if not self.listening and steps == 1 and sensors[OPEN_STRING] == NO_STRING:
-                    most = 2 * self.guard.words[QUIET_LIMIT]
-            for axis in range(3):  # in a gap, the driver shuts both strings within four steps
-                if abs(measured[axis]) // min(steps, 4) > most and not self.alarms & (1 << COMMANDS_STOPPED):
-                    measured[axis] = self.allocator.given[axis]
-                    self.alarms |= 1 << ACCELEROMETER_DROPPED
             self.guard.advance(now, steps, measured)
-        self.guard.screen(sensors)
+        if self.envelope.drifting:  # on dead reckoning
+            sensors[VALID] &= ~self.guard.dropped
+        else:
+            self.guard.screen(sensors)
 
-    def listen(self) -> None:
-        """A thruster seems to have failed, but it may be the accelerometer: if so, it will not fall quiet."""
-        if not self.changed_string:
+    def heed_thrust(self) -> None:
+        """After the monitor: a thruster that seems to have failed may be the accelerometer, so shut all and listen."""
+        propulsion = self.propulsion
+        if self.listening > 1 or not self.plausibility.stalled:
+            self.listening = max(self.listening - 1, 0)
+        if propulsion.string != STRING_A and not self.changed_string and propulsion.alarms:
             self.changed_string = True
-            self.listening = min(self.guard.words[TAIL_STEPS], 100) + 1
+            self.listening = self.plausibility.tail + 1
+        if propulsion.strikes:
+            self.doubt = _DOUBT_SECONDS * self.guard.words[RATE]
+        elif self.doubt:
+            self.doubt -= 1
+        elif self.envelope.on_course and not (
+            self.allocator.firing
+            or self.plausibility.stalled
+            or self.guard.strikes
+            or self.navigation.rejections
+            or self.alarms & (1 << ACCELEROMETER_DROPPED)
+        ):
+            self.envelope.drifting = True
 
-    def veto(self) -> None:
-        """Refuse the law's request while listening; and past the port by a biased range, which the law would chase."""
-        if self.listening or (self.envelope.committed and self.guard.state[Y] > 0):
+    def veto(self, mode: int) -> bool:
+        """Refuse the law's request, if need be. Return whether both strings are to be shut as well."""
+        envelope = self.envelope
+        envelope.drifting = envelope.drifting and mode < HOLD
+        shut = self.listening > 0 or envelope.drifting
+        if shut or (envelope.committed and self.guard.state[Y] > 0):  # past the port by a biased range
             self.allocator.request.made = False
+        return shut
 
     def judge(self, mode: int, valid: int) -> None:
         """After the filter: take up its sensor, and look along the path."""
         guard = self.guard
         navigation = self.navigation
-        guard.follow(navigation, valid)
+        if not self.envelope.drifting:
+            guard.follow(navigation, valid)
         if guard.dropped:
             self.alarms |= 1 << SENSOR_DROPPED
         if mode >= ACQUIRE and guard.margin >= VAGUE:
@@ -116,5 +147,6 @@ class Watch:
         self.arms = close or not self.arms
         if close or not self.arms:
             self.envelope.judge(mode < ACQUIRE)
-        if self.envelope.danger:
+        unsteered = mode >= ACQUIRE and (navigation.blind > 0 or not navigation.ready)
+        if self.envelope.danger or (self.envelope.trespassing and unsteered):
             self.alarms |= 1 << COLLISION_COURSE

@@ -165,7 +165,7 @@ def test_a_wild_accelerometer_is_kept_from_the_filter_and_the_escape_goes_by_the
         RETREAT,
         0,
     )
-    assert flight.commands[frame.ARM_AT + frame.ARM_FLAGS] == frame.ON_CLOCK | frame.ESCAPE_BEGUN
+    assert flight.commands[frame.ARM_AT + frame.ARM_FLAGS] == frame.ON_CLOCK | frame.ESCAPE_BEGUN | frame.TRANSFER_OVER
 
 
 def test_far_away_an_abort_asks_the_ground_with_both_strings_shut():
@@ -218,3 +218,9 @@ def test_with_a_guard_unasked_thrust_must_stop_with_both_strings_shut_before_b_i
         COAST if stops else RETREAT,
         stops,
     )
+
+
+@pytest.mark.parametrize(("flags", "mode"), [(0, COAST), (frame.TRANSFER_OVER, ACQUIRE)])
+def test_a_transfer_that_was_left_is_not_taken_up_again_after_a_reset(flags, mode):
+    flight = Flight(guard={}, events=BURNS).step(9, EXECUTED=5, VALID=frame.DRIVER_REPORTS, REPORT_AT=(9, 50, flags))
+    assert flight.word("MODE") == mode

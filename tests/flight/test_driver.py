@@ -9,7 +9,7 @@ from itertools import groupby
 import pytest
 
 from flight import frame
-from flight.alarms import COMMANDS_STOPPED
+from flight.alarms import ACCELEROMETER_DROPPED, COMMANDS_STOPPED
 from flight.driver import FROM_COMPUTER, NO_COMMAND, Driver
 from flight.fixed import LIMIT, ONE, zeros
 from flight.modes import DRIFT, RETREAT
@@ -24,7 +24,9 @@ class Valves:
 
     def step(self, heard):
         totals = [(5_000_000 + part + self.bias * self.now) & LIMIT for part in self.gained]
-        whose = self.driver.step(sensors(STEP=self.now, ACCELEROMETER=totals, MASS=self.mass), self.commands, heard)
+        string = {"-": frame.NO_STRING, "B": frame.STRING_B}.get(self.log[-1:], frame.STRING_A)
+        words = sensors(STEP=self.now, ACCELEROMETER=totals, MASS=self.mass, OPEN_STRING=string)
+        whose = self.driver.step(words, self.commands, heard)
         letter = {FROM_COMPUTER: "c", NO_COMMAND: "."}.get(whose) or "-AB"[self.word("STRING")]
         for axis in range(3 * (letter in "AB")):
             self.gained[axis] += 20_000 * self.driver.driven[frame.THRUST + axis] // self.mass
@@ -33,7 +35,7 @@ class Valves:
         return self
 
     def arm(self, patience, burn=(0, -100_000, 0), flags=0):
-        self.commands[frame.ARM_AT : frame.JETS_AT] = vector(self.now, patience, flags, *burn, *range(11), self.now)
+        self.commands[frame.ARM_AT : frame.JETS_AT] = vector(self.now, patience, flags, *burn, *range(1, 12), self.now)
         return self.step(True)
 
     def silence(self, steps):
@@ -88,6 +90,7 @@ def test_an_accelerometer_that_reads_thrust_with_both_strings_shut_is_not_counte
     valves = Valves().arm(2, (0, -240_000, 0))
     valves.bias = 5000
     assert valves.silence(20).story == "c1 .1 -3 A6 B6 -4"
+    assert raised(valves.word("ALARMS")) == {COMMANDS_STOPPED, ACCELEROMETER_DROPPED}
 
 
 def test_commands_without_their_arm_frame_do_not_move_the_deadline():
@@ -107,7 +110,7 @@ def test_a_drift_is_never_interrupted():
 def test_it_hands_back_the_last_arm_frame_after_a_step_without_a_command():
     valves = Valves().step(True).arm(10, (1, 2, 3), frame.MID_BURN)
     assert valves.reported() == (frame.DRIVER_FITTED, [0] * 18)
-    kept = [3, 10, frame.MID_BURN, 1, 2, 3, *range(11), 1]
+    kept = [3, 10, frame.MID_BURN, 1, 2, 3, *range(1, 12), 1]
     assert valves.silence(1).reported() == (frame.DRIVER_FITTED | frame.DRIVER_REPORTS, kept)
     assert valves.arm(10).reported()[0] == frame.DRIVER_FITTED
 

@@ -397,3 +397,14 @@ def test_homing_that_strays_turns_to_the_corridors_mouth_and_passes_no_stop_ther
     assert (flight.step(), flight.goal) == (HOMING, [0, -50_000, 0])
     assert (flight.step((60_000, -300_000, 0)), flight.goal, flight.asked) == (HOMING, [0, -266_666, 0], None)
     assert (flight.step(behind(267_000)), flight.goal, flight.sequencer.stop) == (HOMING, [0, -50_000, 0], 0)
+
+
+@pytest.mark.parametrize(
+    ("alarm", "order", "mode"),
+    [(ACCELEROMETER_DROPPED, 0, FINAL), (0, ORDER_ABORT, RETREAT), (0, ORDER_HOLD, HOLD), (COMMANDS_STOPPED, 0, DRIFT)],
+)
+def test_a_drift_in_yields_only_to_an_order_or_the_driver(alarm, order, mode):
+    flight = under_guard(400)
+    flight.watch.envelope.drifting, flight.watch.alarms = True, 1 << alarm
+    assert flight.step(order=order) == mode
+    assert (flight.sequencer.string == NO_STRING) == (mode in (FINAL, DRIFT))

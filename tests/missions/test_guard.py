@@ -97,6 +97,36 @@ def test_a_lying_accelerometer_means_an_escape_on_the_clock(lie):
     assert endings(flown(near(), Fault(**lie, sensor="accelerometer", at_range=10.0))) == {("retreated", True)}
 
 
+ACCELEROMETER = {"sensor": "accelerometer"}
+LATE_FAULTS = [
+    *({"kind": "thruster-stuck-on", "thruster": thruster} for thruster in ("+y", "-y", "+z")),
+    *({"kind": "sensor-bias", "channel": "y", "size": size, **ACCELEROMETER} for size in (-0.03, 0.1)),
+    {"kind": "sensor-bias", "channel": "z", "size": 0.19, "duration": 0.2, **ACCELEROMETER},
+    {"kind": "sensor-frozen", **ACCELEROMETER},
+    {"kind": "link-corruption", "fraction": 0.75},
+]
+
+
+def test_a_fault_in_the_last_half_metre_docks_and_one_just_before_it_is_safe():
+    mission = mission_from((0, -4, 0))
+    for at_range in (0.7, 0.55, 0.4, 0.15, 0.05):
+        faults = [[Fault(**fault, at_range=at_range)] for fault in LATE_FAULTS]
+        runs = fly_batch(mission, range(len(faults)), faults=faults)
+        assert [run.safe and (run.outcome == "docked" or at_range > 0.5) for run in runs] == [True] * len(runs)
+
+
+@pytest.mark.parametrize("at_range", [400.0, 20.0])
+def test_a_frozen_accelerometer_is_not_taken_for_two_dead_thrusters(at_range):
+    for run in flown(
+        mission_from((0, -600, 0)), Fault(kind="sensor-frozen", at_range=at_range, **ACCELEROMETER), runs=2
+    ):
+        assert (run.outcome, run.safe, set(run.alarms) - {alarms.THRUSTER_DEAD}) == (
+            "retreated",
+            True,
+            {alarms.ACCELEROMETER_DROPPED},
+        )
+
+
 def test_five_times_the_noise_in_geostationary_orbit_is_safe():
     assert all(
         run.safe for run in flown(mission_from((0, -600, 0), target=GEOSTATIONARY, overrides=noisier(5)), runs=10)

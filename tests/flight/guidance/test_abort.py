@@ -8,7 +8,7 @@ from itertools import groupby
 import pytest
 
 from flight import frame
-from flight.alarms import ACCELEROMETER_DROPPED, COMMANDS_STOPPED, SECOND_THRUSTER
+from flight.alarms import COMMANDS_STOPPED, SECOND_THRUSTER
 from flight.fixed import LIMIT
 from flight.layout import MIDCOURSE_POINT
 from flight.modes import ACQUIRE, BURN, COAST, DRIFT, FINAL, HOLD, RETREAT
@@ -87,15 +87,15 @@ def test_a_burn_arms_by_what_is_left_of_it(kind, left, burn, flags):
 @pytest.mark.parametrize("mode", [ACQUIRE, HOLD])
 def test_once_the_transfer_is_left_its_escapes_no_longer_serve(mode):
     flight = Flight()
-    assert flight.armed(mode) == (-1_000_000, frame.NEAR_ESCAPE, 275)
-    assert flight.armed(RETREAT)[:2] == (-1_000_000, frame.NEAR_ESCAPE | frame.ESCAPE_BEGUN)
+    assert flight.armed(mode) == (-1_000_000, frame.NEAR_ESCAPE | frame.TRANSFER_OVER, 275)
+    assert flight.armed(RETREAT)[:2] == (-1_000_000, frame.NEAR_ESCAPE | frame.TRANSFER_OVER | frame.ESCAPE_BEGUN)
 
 
 def test_the_escape_knows_of_a_changed_string_and_a_dropped_accelerometer():
     flight = Flight()
     flight.built.monitor.propulsion.string = frame.STRING_B
     assert flight.armed(COAST)[1] == frame.USE_STRING_B
-    flight.watch.alarms = 1 << ACCELEROMETER_DROPPED
+    flight.plan[frame.ARM_FLAGS] |= frame.ON_CLOCK
     assert flight.armed(COAST)[1] == frame.USE_STRING_B | frame.ON_CLOCK
 
 
@@ -187,3 +187,10 @@ def test_out_of_its_turn_it_arms_afresh_only_after_a_gap_before_a_sleep_or_to_re
     flight.armed(COAST, 499)
     flight.watch.arms, flight.abort.transfer.sleep = False, sleep
     assert flight.armed(mode, now)[0] == (200_000 if afresh else 100_000)
+
+
+@pytest.mark.parametrize(("mode", "patience"), [(ACQUIRE, 60), (HOLD, 2)])
+def test_a_silent_chaser_is_left_to_coast_in_unless_it_has_begun_to_brake(mode, patience):
+    flight = Flight(200, patience=2)
+    flight.watch.envelope.coast = 60
+    assert flight.armed(mode)[2] == patience

@@ -129,3 +129,8 @@ def test_no_more_than_the_largest_bias_is_ever_learned():
     for reading in (1000, 1100, 1100):
         meter.feel((reading, 0, -reading))
     assert meter.bias() == [1000, 0, -1000]
+
+
+def test_a_first_reading_that_held_a_thrusters_tail_is_not_kept_as_the_bias():
+    meter = Meter(guard={"BIAS": 1000})
+    assert [meter.feel((0, reading, 0))[1] for reading in (640, 40, 40, 40, 40, 141)] == [0, 0, 0, 0, 0, 101]

@@ -150,3 +150,8 @@ def test_whatever_the_table_allows_the_words_fit_a_frame():
 def test_on_a_vague_estimate_it_leaves_as_if_closing_along_the_axis(margin, burn):
     flags, armed_burn, _ = armed((0, 30_000, 0), margin=margin, flags=frame.ON_CLOCK, APPROACH_SPEED=1_500_000)
     assert (flags, armed_burn) == (frame.ON_CLOCK | frame.NEAR_ESCAPE, [0, burn, 0])
+
+
+@pytest.mark.parametrize(("x", "y", "way"), [(3000, 1000, 0), (-4000, 8000, 0), (-3000, 1000, -1), (3000, -1, -1)])
+def test_beside_the_hull_it_never_kicks_toward_it(x, y, way):
+    assert np.sign(armed((x, y, 0))[1][0]) == way

@@ -106,14 +106,13 @@ def steps(room, speed, others=0):
 @pytest.mark.parametrize(
     ("position", "velocity", "expected"),
     [
-        ((0, -20_000, 0), (0, 400, 0), steps(20_000, 400)),
+        ((0, -10_000, 0), (0, 400, 0), steps(10_000, 400)),
         ((0, -1900, 0), (-160, 200, 80), steps(1900, 200, 240)),
-        ((0, -300, 0), (0, 0, 0), steps(300, 0)),
+        ((0, -250, 0), (0, 0, 0), steps(250, 0)),
         ((0, -1000, 0), (0, -400, 0), steps(1000, -400)),
         ((0, -521, 0), (0, 70, 0), steps(521, 70)),
         ((0, -520, 0), (0, 70, 0), steps(520, 70)),
-        ((0, -519, 0), (0, 70, 0), 5 * (519 + 300) // 70),  # a coast from here docks, so it is left to
-        ((0, -519, 0), (0, 100, 0), 5 * (519 + 300) // 100),
+        ((0, -339, 0), (0, 70, 0), 1),
         ((0, -519, 0), (0, 101, 0), SHORTEST),
         ((100, -519, 0), (0, 70, 0), steps(519, 70)),
         ((0, -240_000, 0), (0, 3000, 0), steps(240_000, 3000)),  # in the corridor the sphere is no bar
@@ -122,7 +121,8 @@ def steps(room, speed, others=0):
         ((40_000, 0, 0), (-1000, 0, 0), steps(38_000, 1000)),
         ((200_016, 0, 0), (-3000, 0, 0), 1),
         ((200_000, 0, 0), (-3000, 0, 0), steps(198_000, 3000)),
-        ((0, -20_000, 0), (0, 0, 0), LONGEST),
+        ((0, -30_001, 0), (0, 0, 0), LONGEST),
+        ((0, -29_990, 0), (0, 0, 0), 25 * 5),  # the port may be nearer than it seems
         ((0, -200_000_000, 0), (0, 200_000, 0), LONGEST),
         ((0, -1000, 0), (0, 200_000, 0), SHORTEST),
         ((100, -340, 0), (0, 70, 0), SHORTEST),
@@ -133,9 +133,11 @@ def test_the_deadline_is_the_time_until_an_escape_would_be_too_late(position, ve
     assert judged(position, velocity).patience == expected
 
 
-@pytest.mark.parametrize(("x", "inside"), [(80 + 26_000, True), (80 + 26_001, False)])
+@pytest.mark.parametrize(("x", "inside"), [(21_875, True), (21_876, False)])
 def test_outside_the_corridor_the_deadline_keeps_it_out_of_the_sphere(x, inside):
-    assert (judged((x, -208_000, 0), (0, 1000, 0)).patience == LONGEST) == inside
+    """It is 25 m in radius there, and an eighth of that is kept in hand."""
+    envelope = judged((x, -208_000, 0), (0, 1000, 0))
+    assert (envelope.patience == LONGEST, envelope.trespassing) == (inside, not inside)
 
 
 def test_even_at_one_step_a_second_a_few_damaged_frames_are_no_reason_to_leave():
@@ -146,3 +148,47 @@ def test_the_far_end_is_no_port_and_a_thin_target_has_an_inside_too():
     assert verdict((0, 10_100, 0), (0, -70, 0)) == "danger"
     assert [verdict((0, y, 0), (0, 70, 0), guard={"RADIUS": 250}) for y in (300, 301)] == ["committed", "danger"]
     assert [verdict((x, 5000, 0)) for x in (2000, 1999)] == ["clear", "danger"]
+
+
+@pytest.mark.parametrize(("y", "speed"), [(-213_000, 1000), (-197_600, 0), (-190_000, 1000)])
+def test_with_room_to_stop_or_at_rest_or_already_inside_it_is_not_about_to_trespass(y, speed):
+    assert not judged((31_500, y, 0), (0, speed, 0)).trespassing
+
+
+@pytest.mark.parametrize(
+    ("position", "velocity", "on_course"),
+    [
+        ((0, -519, 0), (0, 70, 0), True),
+        ((0, -520, 0), (0, 70, 0), False),
+        ((0, -400, 0), (0, 85, 0), True),
+        ((0, -400, 0), (0, 86, 0), False),
+        ((0, -400, 0), (0, 54, 0), False),
+        ((60, -400, 0), (0, 70, 0), True),
+        ((61, -400, 0), (0, 70, 0), False),
+        ((0, -400, 24), (2, 70, -3), True),  # 5 mm/s for 7.4 s
+        ((0, -400, 25), (2, 70, -3), False),
+    ],
+)
+def test_it_is_on_course_if_a_coast_would_dock_with_room_to_spare(position, velocity, on_course):
+    assert judged(position, velocity).on_course == on_course
+
+
+def test_the_orbit_bends_that_coast():
+    assert not judged((60, -400, 0), (0, 70, 0), segments=[{"TURN": 1.1}]).on_course
+
+
+@pytest.mark.parametrize(
+    ("y", "speed", "drifting", "coasts"),
+    [
+        (-340, 70, False, False),
+        (-339, 70, False, True),
+        (-519, 70, True, True),
+        (-339, 101, True, False),
+        (301, 70, True, False),
+    ],
+)
+def test_a_silence_is_left_to_dock_if_the_chaser_was_let_go_or_has_no_room_to_escape(y, speed, drifting, coasts):
+    envelope = guarded((0, y, 0, 0, 1000 * speed, 0)).watch.envelope
+    envelope.drifting = drifting
+    envelope.judge(False)
+    assert (envelope.coast, envelope.drifting) == (5 * (520 + 300) // 70 * coasts, drifting and coasts)

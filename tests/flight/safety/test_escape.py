@@ -181,25 +181,12 @@ def test_two_axes_dead_on_both_strings_are_rather_the_accelerometer():
     assert (flown.on_clock, flown.gained) == (True, about(0, -1000, 0))
 
 
-@pytest.mark.parametrize(
-    ("when", "reading", "on_clock"),
-    [
-        (3, (60_001, 0, 0), True),
-        (9, (0, 0, -60_001), True),
-        (3, (60_000, 0, 0), False),
-        (2, (60_001, 0, 0), False),
-        (1, (60_001, 0, 0), False),
-    ],
-)
-def test_so_does_one_that_reads_three_thrusters_once_earlier_thrust_has_died_away(when, reading, on_clock):
-    assert Burn(reads=lambda step, change: reading if step == when else change).on_clock == on_clock
+def test_both_strings_stay_shut_while_it_listens():
+    assert Burn((0, -240, 0), listen=4).story == "-3 A12"
 
 
-@pytest.mark.parametrize("reading", [(1, 0, 0), (0, -1, 0), (0, 0, 1)])
-@pytest.mark.parametrize(("until", "story"), [(3, "-3 A12"), (4, "-3 A6 B6")])
-def test_so_does_one_that_reads_thrust_with_both_strings_shut(reading, until, story):
-    flown = Burn((0, -240, 0), listen=4, reads=lambda step, change: reading if step < until else change)
-    assert (flown.story, flown.on_clock) == (story, until == 4)
+def test_whoever_takes_over_a_hop_goes_on_to_leave_the_other_way():
+    assert Burn((200, -1000, 0), (0, 1500, 0), weak=dead("-y")).gained == about(200, 500, 0)
 
 
 @pytest.mark.parametrize(("burn", "fallback"), [(BACK, (0, 0, 0)), ((0, 0, 1000), (-200, 0, 0))])

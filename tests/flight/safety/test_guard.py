@@ -271,6 +271,7 @@ def test_a_range_further_from_the_radars_than_its_bias_allows_is_dropped(bias, v
         (5000, 0, -30, DOCKING_VALID),
         (0, 0, 45, RADAR_VALID),  # faster than the docking sensor could creep unseen
         (5000, -20_000, 0, RADAR_VALID),
+        (0, 13_000, 0, RADAR_VALID),  # by the time the slow mean has moved 9 m, it has all but caught up
         (0, 900_000, 0, RADAR_VALID),
     ],
 )

@@ -3,14 +3,22 @@
 import pytest
 
 from flight import frame
-from flight.alarms import ACCELEROMETER_DROPPED, COLLISION_COURSE, COMMANDS_STOPPED, GIVEN_UP, SENSOR_DROPPED
-from flight.fixed import LIMIT, ONE
-from flight.frame import DOCKING_VALID, DRIVER_FITTED, DRIVER_REPORTS, NO_STRING, RADAR_VALID, STRING_A
-from flight.modes import ACQUIRE, FINAL, MIDCOURSE
+from flight.alarms import (
+    ACCELEROMETER_DROPPED,
+    COLLISION_COURSE,
+    COMMANDS_STOPPED,
+    GIVEN_UP,
+    SENSOR_DROPPED,
+    THRUSTER_DEAD,
+)
+from flight.fixed import LIMIT
+from flight.frame import DOCKING_VALID, DRIVER_FITTED, DRIVER_REPORTS, RADAR_VALID, STRING_B
+from flight.modes import ACQUIRE, FINAL, HOLD, MIDCOURSE
 from flight.safety.envelope import VAGUE
 from tests.flight.tables import believe, guarded, put, raised, sensors, vector
 
 AT_30_M = (0, -30_000, 0, 0, 0, 0)
+ON_COURSE = (0, -500, 0, 0, 70_000, 0)
 KEPT = (1000, -50_000, 3000, 5000, 100_000, -5000)
 
 
@@ -19,9 +27,10 @@ def report(flags=0, margin=2560, dropped=0, step=90, valid=DRIVER_REPORTS):
 
 
 def sensed(watch, measured, steps=1, **words):
-    measured = vector(*measured)
-    watch.sense(0, steps, sensors(**words), measured)
-    return list(measured)
+    change = watch.plausibility.accelerometer.change
+    put(change, measured)
+    watch.sense(0, steps, sensors(**words), change)
+    return list(change)
 
 
 def test_at_power_on_there_is_no_alarm_and_no_driver():
@@ -79,28 +88,30 @@ def test_the_driver_says_that_it_has_fired_and_its_bits_are_no_sensors(valid, fl
     assert watch.driver_fitted == bool(valid & DRIVER_FITTED)
 
 
-@pytest.mark.parametrize("axis", range(3))
-@pytest.mark.parametrize(
-    ("steps", "size", "wild"), [(1, 40_000, 0), (1, -40_001, 1), (3, 120_002, 0), (9, 160_003, 0), (9, 160_004, 1)]
-)
-def test_an_accelerometer_that_reads_more_than_two_thrusters_gives_way_to_the_commands(axis, steps, size, wild):
+def test_an_accelerometer_that_has_lied_gives_way_to_the_commands_for_good():
     watch = guarded(AT_30_M).watch
     put(watch.allocator.given, (11, 12, 13))
-    measured = [size if each == axis else 5 for each in range(3)]
-    believed = [11 + axis if wild and each == axis else part for each, part in enumerate(measured)]
-    assert (sensed(watch, measured, steps), list(watch.guard.state[3:])) == (believed, believed)
-    assert raised(watch.alarms) == ({ACCELEROMETER_DROPPED} if wild else set())
+    assert (sensed(watch, (5, 5, 5)), watch.alarms) == ([5, 5, 5], 0)
+    assert [sensed(watch, reading) for reading in ((5, 40_001, 5), (5, 5, 5))] == [[11, 12, 13]] * 2
+    assert (list(watch.guard.state[3:]), raised(watch.alarms)) == ([27, 29, 31], {ACCELEROMETER_DROPPED})
 
 
-@pytest.mark.parametrize(("since", "size", "wild"), [(0, 240_000, 0), (0, 240_001, 1), (3, 240_000, 0), (4, 40_001, 1)])
-def test_it_may_read_the_main_engine_until_that_has_died_away(since, size, wild):
+def test_one_that_the_escape_has_dropped_raises_the_alarm_too():
     watch = guarded(AT_30_M).watch
-    watch.allocator.main = ONE
-    for _ in range(since):
+    watch.arming.plan[frame.ARM_FLAGS] = frame.ON_CLOCK
+    sensed(watch, (0, 0, 0))
+    assert raised(watch.alarms) == {ACCELEROMETER_DROPPED}
+
+
+@pytest.mark.parametrize(
+    ("distance", "listening", "dropped"), [(39_000, 0, True), (41_000, 0, False), (41_000, 1, True)]
+)
+def test_a_frozen_one_is_needed_near_the_target_and_to_judge_a_thruster(distance, listening, dropped):
+    watch = guarded((0, -distance, 0)).watch
+    watch.plausibility.lively, watch.plausibility.accelerometer.standing, watch.listening = 64, 3, listening
+    for _ in range(4):
         sensed(watch, (0, 0, 0))
-        watch.allocator.main = 0
-    sensed(watch, (0, size, 0))
-    assert bool(watch.alarms) == wild
+    assert bool(watch.alarms) == dropped
 
 
 def test_a_dropped_sensor_is_screened_out_and_raises_its_alarm():
@@ -176,31 +187,65 @@ def test_the_drivers_own_escape_is_no_wild_reading(alarm, believed):
     assert sensed(watch, (0, 900_000, 0), 50) == [0, believed, 0]
 
 
+def shut(watch, mode=FINAL):
+    """Judge a step. Return whether both strings are shut, and then no law is heard."""
+    watch.judge(mode, 0)
+    watch.heed_thrust()
+    watch.allocator.request.made = True
+    verdict = watch.veto(mode)
+    assert watch.allocator.request.made != verdict
+    return verdict
+
+
+@pytest.mark.parametrize(("stalled", "steps"), [(0, 3), (6, 6)])
+def test_when_the_string_is_changed_it_listens_once_and_for_as_long_as_the_accelerometer_stands(stalled, steps):
+    watch = guarded(AT_30_M).watch
+    assert not shut(watch)
+    watch.propulsion.string = STRING_B
+    for step in range(9):
+        watch.propulsion.alarms, watch.plausibility.stalled = 1 << THRUSTER_DEAD, step < stalled
+        assert shut(watch) == (step < steps)
+
+
+def test_on_course_in_the_last_half_metre_it_lets_go_and_believes_no_sensor_until_it_is_held():
+    watch = guarded(ON_COURSE).watch
+    believe(watch.navigation, (0, -900, 0))
+    watch.navigation.sensor = watch.navigation.first_sensor
+    assert shut(watch)
+    watch.guard.sensor = watch.navigation.first_sensor
+    assert sensed(watch, (9000, 9000, 0), VALID=DOCKING_VALID, DOCKING_SENSOR=900) == [0, 0, 0]
+    assert (list(watch.guard.state), shut(watch)) == ([0, -486, 0, 0, 70_000, 0], True)
+    assert not shut(watch, HOLD)
+
+
 @pytest.mark.parametrize(
-    ("last", "steps", "string", "wild"),
-    [(200, 1, NO_STRING, 0), (201, 1, NO_STRING, 1), (9000, 2, NO_STRING, 0), (9000, 1, STRING_A, 0)],
+    "doubt", ["allocator.firing", "plausibility.stalled", "guard.strikes", "navigation.rejections"]
 )
-def test_an_accelerometer_must_fall_quiet_once_both_strings_have_been_shut(last, steps, string, wild):
-    watch = guarded(AT_30_M).watch
-    watch.listen()
-    for _ in range(2):
-        sensed(watch, (9000, 0, 0), OPEN_STRING=NO_STRING)
-    assert (watch.alarms, watch.listening) == (0, 1)
-    sensed(watch, (last, 0, 0), steps, OPEN_STRING=string)
-    assert raised(watch.alarms) == ({ACCELEROMETER_DROPPED} if wild else set())
-    watch.listen()
-    assert watch.listening == 0  # only once
+def test_it_does_not_let_go_on_an_estimate_in_doubt(doubt):
+    watch = guarded(ON_COURSE).watch
+    part, name = doubt.split(".")
+    for value in (True, False):
+        setattr(getattr(watch, part), name, value)
+        assert shut(watch) != value
 
 
-def test_no_law_is_heard_while_it_listens():
-    watch = guarded(AT_30_M).watch
-    request = watch.allocator.request
-    request.made = True
-    watch.veto()
-    assert request.made
-    watch.listen()
-    watch.veto()
-    assert not request.made
+def test_nor_for_six_seconds_after_thrust_that_was_not_as_asked_nor_without_an_accelerometer():
+    watch, without = guarded(ON_COURSE).watch, guarded(ON_COURSE).watch
+    without.alarms = 1 << ACCELEROMETER_DROPPED
+    for step in range(33):
+        watch.propulsion.strikes = step == 0
+        assert (shut(watch), shut(without)) == (step > 30, False)
+
+
+@pytest.mark.parametrize(
+    ("mode", "ready", "blind", "escapes"),
+    [(ACQUIRE, 1, 0, 0), (ACQUIRE, 0, 0, 1), (HOLD, 1, 1, 1), (MIDCOURSE, 0, 0, 0)],
+)
+def test_unsteered_it_escapes_before_it_enters_the_sphere_beside_the_corridor(mode, ready, blind, escapes):
+    watch = guarded((40_000, -205_000, 0, 0, 1_000_000, 0)).watch
+    watch.navigation.ready, watch.navigation.blind = ready, blind
+    watch.judge(mode, 0)
+    assert raised(watch.alarms) == ({COLLISION_COURSE} if escapes else set())
 
 
 @pytest.mark.parametrize(
