@@ -53,5 +53,13 @@ def as_written(table: Section) -> dict[str, Any]:
         if key == "size" and isinstance(table, Fault) and value is not None:
             unit = size_unit(table.kind, table.sensor, table.channel)
         if key in table.model_fields_set and value is not None:
-            written[key] = as_written(value) if isinstance(value, Section) else f"{value!r} {unit}" if unit else value
+            written[key] = _with_unit(value, "kg*m^2" if key == "inertia" else unit)
     return written
+
+
+def _with_unit(value: Any, unit: str | None) -> Any:
+    if isinstance(value, Section):
+        return as_written(value)
+    if isinstance(value, tuple):
+        return [_with_unit(each, unit) for each in value]
+    return f"{value!r} {unit}" if unit else value

@@ -12,7 +12,9 @@ import numpy as np
 from scipy.special import fdtrc
 
 from ground.arrays import Array
-from hil.plant.dispersions import SHAPES, draw
+from ground.scenario.rigid import rigid_body
+from ground.scenario.settings import Settings
+from hil.plant.dispersions import draw
 
 MOST_RUNS = 10_000  # more would cost memory, and change no share by a hundredth
 _CHANCE = 1e-3  # a fit that luck would better more often than this is not reported
@@ -23,11 +25,13 @@ _RUNS_A_TERM = 3
 _JOINT = ("initial position", "initial velocity")
 
 
-def variates(seeds: Sequence[int]) -> dict[str, Array]:
+def variates(seeds: Sequence[int], settings: Settings) -> dict[str, Array]:
     """Return each dispersion's standard normal variates, with a row for each seed."""
-    found = {name: np.empty((len(seeds), int(np.prod(shape)))) for name, shape in SHAPES.items()}
+    body = rigid_body(settings)
+    jets = 0 if body is None else len(body.jet_thrusts)
+    found = {name: np.empty((len(seeds), values.size)) for name, values in draw(0, jets).items()}
     for row, seed in enumerate(seeds):
-        for name, values in draw(seed).items():
+        for name, values in draw(seed, jets).items():
             found[name][row] = values.ravel()
     return found
 

@@ -7,7 +7,8 @@ from typing import Any, TypeVar, get_args
 import numpy as np
 
 from ground.scenario import Scenario
-from ground.scenario.happenings import CHANNELS, Fault, FaultKind, Thruster, size_unit
+from ground.scenario.happenings import BODY_CHANNELS, CHANNELS, Fault, FaultKind, Thruster, size_unit
+from ground.scenario.rigid import rigid_body
 from ground.scenario.sensors import fitted_sensors
 from ground.tables import Mission
 from hil.plant.dispersions import stream
@@ -28,6 +29,7 @@ _FRACTIONS = {"sensor-outliers": (0.01, 0.2), "link-corruption": (0.01, 0.3), "t
 _SIZES = {  # of a bias or a scale error, by its unit; a drift takes `_DRIFT_TIME` to reach a bias
     "m": (0.01, 1.0),
     "rad": (1e-4, 1e-2),
+    "rad/s": (1e-6, 1e-4),
     "m/s": (1e-3, 0.1),
     "m/s^2": (1e-5, 1e-3),
     "": (1e-3, 0.05),
@@ -68,18 +70,22 @@ def random_fault(mission: Mission, seed: int, share: float) -> Fault | None:
 def broken_part(random: np.random.Generator, kind: str, scenario: Scenario) -> dict[str, Any]:
     """Return the keys of a fault of this kind that say what it strikes: any sensor, channel or thruster fitted."""
     fields: dict[str, Any] = {"kind": kind}
+    body = rigid_body(scenario)
     if kind.startswith("thruster"):
         main_can_fail = kind != "thruster-stuck-on" and scenario.vehicle.main_thrust > 0
-        fields["thruster"] = one_of(random, [name for name in get_args(Thruster) if name != "main" or main_can_fail])
+        small = get_args(Thruster)[:-1] if body is None else range(1, len(body.jet_thrusts) + 1)
+        fields["thruster"] = one_of(random, [*small, *["main"] * main_can_fail])
     elif kind.startswith("sensor"):
         every = [None] if kind in ("sensor-dropout", "sensor-outliers") else []
         fitted = [sensor.name for sensor in fitted_sensors(scenario)]
-        sensor = one_of(random, [*every, *fitted, "docking", "accelerometer"])  # twice: contact rests on it
+        channels = CHANNELS if body is None else BODY_CHANNELS
+        inertial = [name for name in channels if "range" not in channels[name]]
+        sensor = one_of(random, [*every, *fitted, "docking", *inertial])  # twice: contact rests on it
         if sensor is None:
             return fields
         fields["sensor"] = sensor
-        whole = [] if kind in SIZED and sensor != "accelerometer" else [None]  # else it would mean the range again
-        channel = None if kind == "sensor-dropout" else one_of(random, [*whole, *CHANNELS[sensor]])
+        whole = [] if kind in SIZED and sensor not in inertial else [None]  # else it would mean the range again
+        channel = None if kind == "sensor-dropout" else one_of(random, [*whole, *channels[sensor]])
         if channel is not None:
             fields["channel"] = channel
     return fields

@@ -10,12 +10,12 @@ from ground.scenario.happenings import Fault
 from hil.campaign.faults import FAULT_KINDS
 from hil.compiled.batch import RunSummary
 from hil.plant import plant
+from hil.plant.figures import CONTACT
 from hil.telemetry import MODE_NAMES
 
 OUTCOMES = tuple(plant.OUTCOMES.values())
 FAULTS = ("", *FAULT_KINDS)
 HAZARDS = ("", "collision", "drift", "periapsis")
-CONTACT = ("closing_speed", "lateral_speed", "lateral_offset")
 _MODE_SLOTS = 16
 
 RECORD = np.dtype(

@@ -9,7 +9,6 @@ from hil.campaign import summary
 from hil.campaign.cases import SweepCase, case_folder, case_name
 from hil.campaign.charts import drivers_chart, fuel_chart, sweep_chart
 from hil.campaign.command import setting_text
-from hil.campaign.records import CONTACT
 from hil.campaign.result import CampaignResult
 from hil.plots.flight import contact_scatter
 from hil.report import page
@@ -29,7 +28,9 @@ def write_campaign_report(path: Path, scenario: Scenario, result: CampaignResult
         parts.append(page.table(("Alarm", "Runs", "Meaning"), alarms))
     parts += [page.section("Percentiles"), page.table(*summary.percentile_rows(result))]
     if result.contact is not None:
-        scatter = contact_scatter(scenario.docking.model_dump(), {name: result.records[name] for name in CONTACT})
+        scatter = contact_scatter(
+            scenario.docking.model_dump(), {name: result.records[name] for name in result.contact}
+        )
         parts += [
             page.section("Contact", "Green is within the docking limits."),
             page.picture(scatter, "Contact"),

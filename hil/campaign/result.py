@@ -11,9 +11,10 @@ from hil.campaign.command import fly_command
 from hil.campaign.faults import random_fault
 from hil.campaign.fuel import fuel_budget, lower_bound
 from hil.campaign.prediction import predicted_against_flown
-from hil.campaign.records import CONTACT, FAULTS, OUTCOMES, Records, ended
+from hil.campaign.records import FAULTS, OUTCOMES, Records, ended
 from hil.campaign.statistics import share_bounds, spread
 from hil.campaign.worst import as_intended, worst_runs
+from hil.plant.figures import CONTACT
 from hil.result import expected_outcome
 from hil.telemetry import ALARM_TEXTS
 
@@ -107,7 +108,7 @@ def summarise(
         dv_over_error_free=_over(fuel, dv_error_free),
         dv_over_lower_bound=_over(fuel, bound),
         dv_budget=fuel_budget(records, error_free, mission.dv_transfer, bound),
-        drivers=_drivers(records, expected, miss),
+        drivers=_drivers(mission, records, expected, miss),
         covariance=predicted_against_flown(mission, records),
         worst=[
             _worst(mission, records[row], reason, random_faults, file)
@@ -127,10 +128,10 @@ def _over(fuel: Spread, yardstick: float | None) -> Spread | None:
     return {name: value / yardstick for name, value in fuel.items()} if yardstick else None
 
 
-def _drivers(records: Records, expected: str, miss: Records) -> dict[str, dict[str, float]]:
+def _drivers(mission: Mission, records: Records, expected: str, miss: Records) -> dict[str, dict[str, float]]:
     """A fault or a failure would swamp every dispersion, so such runs are left out."""
     rows = np.flatnonzero(ended(records, expected) & (records["fault"] == 0))[: drivers.MOST_RUNS]
-    drawn = drivers.variates(records["seed"][rows].tolist())
+    drawn = drivers.variates(records["seed"][rows].tolist(), mission.scenario)
     results = {
         "dv_used": records["dv_used"],
         "arrival_miss": miss,
@@ -148,7 +149,7 @@ def _worst(mission: Mission, record: Any, reason: str, random_faults: float, fil
         "safe": not record["hazard"],
         "fault": FAULTS[record["fault"]] or None,
         "dv_used": float(record["dv_used"]),
-        "contact": None if np.isnan(record["closing_speed"]) else {name: float(record[name]) for name in CONTACT},
+        "contact": {name: float(record[name]) for name in CONTACT if not np.isnan(record[name])} or None,
         "command_digest": record["command_digest"].tobytes().hex(),
         "command": fly_command(mission.scenario, file, seed, random_fault(mission, seed, random_faults)),
     }

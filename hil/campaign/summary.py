@@ -11,6 +11,7 @@ from ground.clock import clock
 from hil.campaign.cases import SweepCase, case_name
 from hil.campaign.result import CampaignResult
 from hil.campaign.statistics import CONFIDENCE
+from hil.plant.figures import CONTACT, figure_label, figure_unit
 
 Rows = tuple[Sequence[str], list[Sequence[str]]]  # headings, then cells
 
@@ -57,9 +58,10 @@ def percentile_rows(result: CampaignResult) -> Rows:
         ("fuel (m/s)", result.dv_used, 1, 2),
         ("fuel / error-free", result.dv_over_error_free, 1, 3),
         ("fuel / lower bound", result.dv_over_lower_bound, 1, 3),
-        ("closing speed (m/s)", contact.get("closing_speed"), 1, 3),
-        ("lateral speed (m/s)", contact.get("lateral_speed"), 1, 4),
-        ("lateral offset (m)", contact.get("lateral_offset"), 1, 3),
+        *(
+            (figure_label(name), contact.get(name), figure_unit(name)[1], 4 if name == "lateral_speed" else 3)
+            for name in CONTACT
+        ),
         ("arrival miss (m)", result.arrival_miss, 1, 1),
         ("drift clearance (m)", result.drift_clearance, 1, 0),
         ("duration (min)", result.duration, 60, 1),

@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 from ground.scenario.settings import Docking
 from hil.campaign.records import OUTCOMES, Records, ended
+from hil.plant.figures import CONTACT, figure_name
 
 _GRAVEST_FIRST = ("collision", "timeout", "retreated", "holding", "docked")
 _MOST_OF_AN_OUTCOME = 5
@@ -29,8 +30,7 @@ def worst_runs(records: Records, expected: str, limits: Docking) -> dict[int, st
     for reason, badness, count in (
         ("most fuel", records["dv_used"], _MOST_FOR_FUEL),
         ("closing speed farthest from mid-range", np.abs(records["closing_speed"] - middle), 1),
-        ("largest lateral speed", records["lateral_speed"], 1),
-        ("largest lateral offset", records["lateral_offset"], 1),
+        *((f"largest {figure_name(name)}", records[name], 1) for name in CONTACT if name != "closing_speed"),
         ("least drift clearance", -records["drift_clearance"], 1),
         ("longest", records["duration"], 1),
     ):

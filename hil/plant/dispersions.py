@@ -38,8 +38,8 @@ _VEHICLE_SHAPES: dict[str, tuple[int, ...]] = {
     "target velocity": (3,),
 }
 _BODY_SHAPES: dict[str, tuple[int, ...]] = {
-    "jet thrust": (MOST_JETS,),
-    "jet pointing": (MOST_JETS, 3),
+    "thrust": (1 + MOST_JETS,),  # the main engine's first
+    "thruster pointing": (1 + MOST_JETS, 3),
     **dict.fromkeys(("centre of mass", "inertia", "principal axes", "initial attitude", "initial spin"), (3,)),
     **dict.fromkeys(("gyro bias", "gyro scale", "gyro alignment", "star tracker bias"), (3,)),
     **dict.fromkeys(("docking attitude bias", "backup attitude bias"), (3,)),
@@ -52,13 +52,15 @@ def stream(seed: int, purpose: str) -> np.random.Generator:
     return np.random.default_rng([seed, *purpose.encode()])
 
 
-def draw(seed: int, *, attitude: bool = False) -> dict[str, Array]:
-    """Return the variates of the run with this seed. A vehicle with `attitude` has more."""
+def draw(seed: int, jets: int = 0) -> dict[str, Array]:
+    """Return the variates of the run with this seed. A vehicle with attitude, which has `jets`, has more."""
     drawn: dict[str, Array] = {}
-    body = {"body dispersions": _BODY_SHAPES} if attitude else {}
+    body = {"body dispersions": _BODY_SHAPES} if jets else {}
     for purpose, shapes in {"dispersions": _VEHICLE_SHAPES, **_SENSOR_SHAPES, **body}.items():
         random = stream(seed, purpose)
         drawn |= {name: random.standard_normal(shape) for name, shape in shapes.items()}
+    for name in ("thrust", "thruster pointing") if jets else ():
+        drawn[name] = np.roll(drawn[name][: 1 + jets], -1, axis=0)  # the plant has the main engine last
     return drawn
 
 
@@ -72,7 +74,8 @@ def disperse(run: Any, mission: Mission, seed: int) -> None:
     scenario = true_settings(mission.scenario)
     vehicle, errors, air = scenario.vehicle, scenario.errors, scenario.environment
     body = true_body(mission.scenario)
-    drawn = {name: values * errors.enabled for name, values in draw(seed, attitude=body is not None).items()}
+    jets = 0 if body is None else len(body.jet_thrusts)
+    drawn = {name: values * errors.enabled for name, values in draw(seed, jets).items()}
     run.sensor_noise[lib.THE_ACCELEROMETER], run.link_noise = _noise(seed, "accelerometer"), _noise(seed, "link")
 
     position, velocity = errors.initial_sigmas(math.dist(*mission.start.pair[:, :3]))
@@ -82,9 +85,8 @@ def disperse(run: Any, mission: Mission, seed: int) -> None:
     run.target = target.tolist()
     run.chaser = from_local(target, mission.start.local(scenario.body) + error, scenario.body).tolist()
 
-    nominal = np.r_[np.full(12, vehicle.thrust), vehicle.main_thrust]
+    nominal = np.r_[np.full(12, vehicle.thrust) if body is None else body.jet_thrusts, vehicle.main_thrust]
     run.thrust = (nominal * np.maximum(1 + errors.thrust * drawn["thrust"], 0)).tolist()
-    run.misalignment = (errors.pointing * drawn["thruster pointing"]).tolist()
     dry = vehicle.mass - vehicle.usable_propellant
     run.mass = vehicle.mass + max(vehicle.mass * errors.mass * drawn["mass"][0], -dry / 2)
     run.gauge_scale = 1 + errors.gauge * drawn["gauge"][0]
@@ -98,7 +100,9 @@ def disperse(run: Any, mission: Mission, seed: int) -> None:
         pose = sensor.attitude_bias * drawn.get(f"{sensor.name} attitude bias", np.zeros(0))
         run.sensor_bias[number] = [*(sensor.biases * variates), *pose]
         run.sensor_noise[number] = _noise(seed, sensor.name)
-    if body is not None:
+    if body is None:
+        run.misalignment = (errors.pointing * drawn["thruster pointing"]).tolist()
+    else:
         run.sensor_noise[lib.THE_GYRO] = _noise(seed, "gyro")
         run.sensor_noise[lib.THE_TRACKER] = _noise(seed, "star tracker")
         run.body.outage_phase, *run.body.target_phase = stream(seed, "phases").random(4).tolist()
@@ -130,12 +134,8 @@ def _disperse_body(run: Any, scenario: Scenario, body: RigidBody, drawn: dict[st
     state.gyro = _meter(scenario, "gyro", drawn)
     run.sensor_bias[lib.THE_TRACKER] = (scenario.star_tracker.bias * drawn["star tracker bias"]).tolist()
 
-    count = len(body.jet_thrusts)  # the main engine follows them, with a point mass's draws
-    thrusts = body.jet_thrusts * np.maximum(1 + errors.thrust * drawn["jet thrust"][:count], 0)
-    thrusts = np.append(thrusts, run.thrust[lib.MAIN_ENGINE])
-    turns = errors.pointing * np.vstack([drawn["jet pointing"][:count], drawn["thruster pointing"][lib.MAIN_ENGINE]])
     directions = np.vstack([body.jet_directions, [1, 0, 0]])
-    forces = thrusts[:, None] * unit(directions + cross(turns, directions))
+    directions = unit(directions + cross(errors.pointing * drawn["thruster pointing"], directions))
+    forces = np.array(list(run.thrust))[: len(directions), None] * directions
     torques = cross(np.vstack([body.jet_positions, body.engine]) - centre, forces)
-    run.thrust = thrusts.tolist()
     state.jets = list(zip([*body.jet_strings.tolist(), EVERY_STRING], forces.tolist(), torques.tolist(), strict=True))

@@ -6,31 +6,36 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.patches import Circle, Rectangle
+from matplotlib.patches import Circle, Polygon, Rectangle
 from numpy.typing import ArrayLike
+from scipy.spatial import ConvexHull
+from scipy.spatial.transform import Rotation
 
 from flight import frame
 from flight import modes as mode_numbers
+from ground.arrays import Array
+from ground.scenario.settings import Docking
 from ground.tables.terminal import FINAL_TIME
 from ground.tables.words import STATE_UNITS
+from hil.plant.figures import figure_label, figure_unit
 from hil.records.header import logged_uncertainty
-from hil.records.log import ANSWERED, DRIVEN, FlightLog
+from hil.records.log import ANSWERED, DRIVEN, FlightLog, has_attitude
 from hil.telemetry import MODE_NAMES
 
 _MOST_POINTS = 6000
-_ROWS_AT_ONCE = 65536
-_FLOWN, _PLANNED, _LIMIT, _ALLOWED = "#1f5fa8", "#8a94a3", "#c0392b", "#d8efdd"
+ROWS_AT_ONCE = 65536
+FLOWN, PLANNED, LIMIT, ALLOWED = "#1f5fa8", "#8a94a3", "#c0392b", "#d8efdd"
 
 
 class Track:
     """A log thinned for drawing: a few thousand rows, among them every change of mode."""
 
     def __init__(self, log: FlightLog) -> None:
-        self.header, self.result = log.header, log.result
+        self.header, self.result, self.whole = log.header, log.result, log
         count = len(log.records)
         kept = [np.arange(0, count, count // _MOST_POINTS + 1), np.array([count - 1])]
-        for start in range(0, count, _ROWS_AT_ONCE):
-            rows = slice(max(start - 1, 0), start + _ROWS_AT_ONCE)
+        for start in range(0, count, ROWS_AT_ONCE):
+            rows = slice(max(start - 1, 0), start + ROWS_AT_ONCE)
             answered = np.flatnonzero(log.records["flags"][rows] & ANSWERED)
             changes = np.flatnonzero(np.diff(log.commands(rows)[answered, frame.MODE]))
             kept.append(rows.start + answered[np.r_[changes, changes + 1]])
@@ -46,16 +51,33 @@ class Track:
         known = (self.mode >= 0) & (commands[:, frame.FILTER_ROW] >= 0)
         self.mode[records["flags"] & DRIVEN != 0] = mode_numbers.RETREAT
         estimate = commands[:, frame.ESTIMATE : frame.ESTIMATE + 6] * STATE_UNITS
-        self.error = np.where(known[:, None], estimate - self.state, np.nan)
+        self.error = np.where(known[:, None], estimate - _estimated(thinned), np.nan)
 
     def time_axis(self, axes: Axes) -> None:
         """Label `axes` with the time from the start."""
         axes.set_xlabel(f"time ({self.time_unit})")
 
 
-def _figure(columns: int, height: float = 3.4) -> tuple[Figure, list[Axes]]:
+def rotations(quaternions: ArrayLike) -> Rotation:
+    """Return the turns of quaternions that have w first."""
+    return Rotation.from_quat(np.roll(quaternions, -1, axis=-1))
+
+
+def _estimated(log: FlightLog) -> Array:
+    """The truth of what the computer estimates: with attitude, the centre of mass from where it is when docked."""
+    state: Array = log.records["state"]
+    if not has_attitude(log):
+        return state
+    body, turns = log.header["rigid_body"], rotations(log.records["attitude"])
+    arm = turns.apply(body["port"]) - np.dot(body["docked"], body["port"])
+    offset: Array = np.c_[arm, turns.apply(np.cross(log.records["spin"], body["port"]))]
+    return state - offset
+
+
+def gridded(columns: int, height: float = 3.4, rows: int = 1) -> tuple[Figure, list[Axes]]:
+    """Return a figure as wide as a report, and its panels row by row."""
     figure = Figure(figsize=(9.6, height), layout="constrained")
-    panels = list(figure.subplots(1, columns, squeeze=False)[0])
+    panels = list(figure.subplots(rows, columns, squeeze=False).flat)
     for axes in panels:
         axes.grid(alpha=0.25)
     return figure, panels
@@ -64,7 +86,7 @@ def _figure(columns: int, height: float = 3.4) -> tuple[Figure, list[Axes]]:
 def trajectory(track: Track) -> Figure:
     """The path in and out of the orbit plane, and near the target."""
     has_target = track.header["has_target"]
-    figure, panels = _figure(3 if has_target else 2)
+    figure, panels = gridded(3 if has_target else 2)
     draw_path(panels[0], track, 0)
     draw_path(panels[1], track, 2)
     figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=5, frameon=False)
@@ -79,11 +101,11 @@ def draw_path(axes: Axes, track: Track, axis: int) -> None:
     unit, size = ("km", 1e3) if track.range.max() > 2e3 else ("m", 1.0)
     begins = np.flatnonzero(np.diff(track.mode, prepend=-1))
     if reference.size:
-        axes.plot(reference[:, 1] / size, reference[:, axis] / size, "--", color=_PLANNED, label="reference")
+        axes.plot(reference[:, 1] / size, reference[:, axis] / size, "--", color=PLANNED, label="reference")
     flown = np.insert(track.state / size, track.wakings, np.nan, axis=0)  # nothing is recorded during a sleep
-    axes.plot(flown[:, 1], flown[:, axis], color=_FLOWN, lw=1.2, label="flown")
+    axes.plot(flown[:, 1], flown[:, axis], color=FLOWN, lw=1.2, label="flown")
     axes.locator_params(axis="x", nbins=4)
-    for mode, marker, color in ((mode_numbers.BURN, "^", _LIMIT), (mode_numbers.MIDCOURSE, "o", "#e08a1e")):
+    for mode, marker, color in ((mode_numbers.BURN, "^", LIMIT), (mode_numbers.MIDCOURSE, "o", "#e08a1e")):
         if (at := track.state[begins[track.mode[begins] == mode]] / size).size:
             axes.plot(at[:, 1], at[:, axis], marker, color=color, ms=5, label=MODE_NAMES[mode])
     axes.plot(0, 0, "ks", ms=4, label="target" if track.header["has_target"] else "final place")
@@ -93,18 +115,21 @@ def draw_path(axes: Axes, track: Track, axis: int) -> None:
 def _near_target(axes: Axes, track: Track) -> None:
     docking, keep_out = track.header["docking"], track.header["keep_out"]
     reach = min(3 * keep_out, 1.2 * track.range.max() + docking["target_length"])
-    axes.add_patch(Circle((0, 0), keep_out, fill=False, color=_LIMIT, ls=":"))
-    axes.annotate("keep-out", (0, keep_out), ha="center", va="bottom", color=_LIMIT, fontsize=8)
-    radius = docking["target_radius"]
-    axes.add_patch(Rectangle((0, -radius), docking["target_length"], 2 * radius, color="k"))
-    axes.plot(track.state[:, 1], track.state[:, 0], color=_FLOWN, lw=1.2)
+    axes.add_patch(Circle((0, 0), keep_out, fill=False, color=LIMIT, ls=":"))
+    axes.annotate("keep-out", (0, keep_out), ha="center", va="bottom", color=LIMIT, fontsize=8)
+    across, along, normal = Docking.model_validate(docking).port_frame[:, [1, 0]]
+    turn = np.linspace(0, 2 * np.pi, 25)[:, None]
+    rim, length = docking["target_radius"] * (np.cos(turn) * across + np.sin(turn) * normal), docking["target_length"]
+    outline = np.r_[rim, rim + length * along]
+    axes.add_patch(Polygon(outline[ConvexHull(outline).vertices], color="k"))
+    axes.plot(track.state[:, 1], track.state[:, 0], color=FLOWN, lw=1.2)
     axes.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
     axes.set(xlabel="along-track y (m)", ylabel="radial x (m)")
 
 
 def braking(track: Track) -> Figure:
     """Closing speed against range, with the planned profile and its gates."""
-    figure, (axes,) = _figure(1)
+    figure, (axes,) = gridded(1)
     draw_braking(axes, track)
     return figure
 
@@ -120,12 +145,12 @@ def draw_braking(axes: Axes, track: Track) -> None:
     profile = profile[profile[:, 0] + entry <= homing.max(initial=0)]
     final = np.geomspace(0.3, entry, 50)
     planned = np.r_[np.maximum(final / FINAL_TIME, (low + high) / 2), profile[:, 1]]
-    axes.axhspan(low, high, color=_ALLOWED, label="contact limits")
-    axes.plot(np.r_[final, profile[:, 0] + entry], planned, color=_PLANNED, lw=4, alpha=0.5, label="planned")
+    axes.axhspan(low, high, color=ALLOWED, label="contact limits")
+    axes.plot(np.r_[final, profile[:, 0] + entry], planned, color=PLANNED, lw=4, alpha=0.5, label="planned")
     steps = np.flatnonzero(np.diff(profile[:, 1]))
     if track.header["braking"] in ("multi-step", "single") and steps.size:
-        axes.plot(profile[steps + 1, 0] + entry, profile[steps + 1, 1], "v", color=_LIMIT, label="gates")
-    axes.plot(np.where(shown, track.range, np.nan), closing.clip(0.01), color=_FLOWN, lw=1.1, label="flown")
+        axes.plot(profile[steps + 1, 0] + entry, profile[steps + 1, 1], "v", color=LIMIT, label="gates")
+    axes.plot(np.where(shown, track.range, np.nan), closing.clip(0.01), color=FLOWN, lw=1.1, label="flown")
     axes.set(xscale="log", yscale="log", xlabel="range (m)", ylabel="closing speed (m/s)")
     axes.invert_xaxis()
     axes.legend(loc="lower left", fontsize=8)
@@ -138,8 +163,8 @@ def navigation(track: Track) -> Figure:
     sigmas = logged_uncertainty(track.log)
     envelopes = np.where(np.isfinite(sigmas), 3 * sigmas, np.nan)
     for axes, error, envelope in zip(panels.flat, track.error.T, envelopes.T, strict=True):
-        axes.plot(track.time, np.abs(error), color=_FLOWN, lw=0.6, label="error")
-        axes.plot(track.time, envelope, color=_LIMIT, lw=1.2, label="stated three sigma")
+        axes.plot(track.time, np.abs(error), color=FLOWN, lw=0.6, label="error")
+        axes.plot(track.time, envelope, color=LIMIT, lw=1.2, label="stated three sigma")
         axes.grid(alpha=0.25)
     for axes, stated, label in zip(
         panels[:, 0], (envelopes[:, :3], envelopes[:, 3:]), ("position (m)", "velocity (m/s)"), strict=True
@@ -157,17 +182,17 @@ def navigation(track: Track) -> Figure:
 
 def fuel(track: Track) -> Figure:
     """Fuel against time, and by mode."""
-    figure, (history, shares) = _figure(2, 3.0)
-    history.plot(track.time, track.dv_used, color=_FLOWN, label="used")
+    figure, (history, shares) = gridded(2, 3.0)
+    history.plot(track.time, track.dv_used, color=FLOWN, label="used")
     if track.result is not None:
-        history.axhline(track.result["dv_planned"], color=_PLANNED, ls="--", label="planned")
+        history.axhline(track.result["dv_planned"], color=PLANNED, ls="--", label="planned")
     history.set_ylabel("speed change (m/s)")
     history.legend(fontsize=8)
     track.time_axis(history)
     latest = np.maximum.accumulate(np.where(track.mode >= 0, np.arange(track.mode.size), 0))
     spent = np.bincount(track.mode[latest][:-1].clip(0), np.diff(track.dv_used))
     used = np.flatnonzero(spent > 5e-3)[::-1]
-    shares.bar_label(shares.barh([MODE_NAMES[mode] for mode in used], spent[used], color=_FLOWN), fmt=" %.2f")
+    shares.bar_label(shares.barh([MODE_NAMES[mode] for mode in used], spent[used], color=FLOWN), fmt=" %.2f")
     shares.set_xlabel("speed change (m/s)")
     shares.margins(x=0.18)
     return figure
@@ -175,16 +200,16 @@ def fuel(track: Track) -> Figure:
 
 def modes(track: Track) -> Figure:
     """The mode against time."""
-    figure, (axes,) = _figure(1, 2.6)
+    figure, (axes,) = gridded(1, 2.6)
     answered = track.mode >= 0
     seen, level = np.unique(track.mode[answered], return_inverse=True)
-    axes.step(track.time[answered], level, where="post", color=_FLOWN)
+    axes.step(track.time[answered], level, where="post", color=FLOWN)
     axes.set_yticks(range(seen.size), [MODE_NAMES[mode] for mode in seen])
     for index, alarm in enumerate(track.result["alarms"] if track.result else ()):
         time = alarm["time"] / track.seconds_per_unit
-        axes.axvline(time, color=_LIMIT, lw=0.8)
+        axes.axvline(time, color=LIMIT, lw=0.8)
         place = (time, 0.05 + 0.1 * index)
-        axes.annotate(f"alarm {alarm['number']} ", place, xycoords=("data", "axes fraction"), ha="right", color=_LIMIT)
+        axes.annotate(f"alarm {alarm['number']} ", place, xycoords=("data", "axes fraction"), ha="right", color=LIMIT)
     track.time_axis(axes)
     return figure
 
@@ -197,12 +222,17 @@ def contact(track: Track) -> Figure:
 
 def contact_scatter(limits: Mapping[str, Any], contacts: Mapping[str, ArrayLike]) -> Figure:
     """One contact or many, against the `[docking]` limits."""
-    figure, panels = _figure(2, 3.0)
-    low, high = limits["min_closing_speed"], limits["max_closing_speed"]
+    pairs = [("closing_speed", "lateral_offset"), ("closing_speed", "lateral_speed")]
+    if contacts.get("roll_angle") is not None:
+        pairs += [("pitch_yaw_angle", "pitch_yaw_rate"), ("roll_angle", "roll_rate")]
+    figure, panels = gridded(2, 0.4 + 1.3 * len(pairs), len(pairs) // 2)
     size = 7 if np.size(contacts["closing_speed"]) < 20 else 1.5
-    for axes, name, unit in zip(panels, ("lateral_offset", "lateral_speed"), ("m", "m/s"), strict=True):
-        axes.add_patch(Rectangle((low, 0), high - low, limits[f"max_{name}"], color=_ALLOWED))
-        axes.plot(contacts["closing_speed"], contacts[name], "o", color=_FLOWN, ms=size)
+    for axes, pair in zip(panels, pairs, strict=True):
+        units = np.array([figure_unit(name)[1] for name in pair])
+        least, most = ([limits.get(f"{end}_{name}", 0) for name in pair] / units for end in ("min", "max"))
+        axes.add_patch(Rectangle(least, *(most - least), color=ALLOWED))
+        axes.plot(*(np.divide(contacts[name], figure_unit(name)[1]) for name in pair), "o", color=FLOWN, ms=size)
         axes.margins(0.2)
-        axes.set(xlabel="closing speed (m/s)", ylabel=f"{name.replace('_', ' ')} ({unit})", ylim=(0, None))
+        axes.set(xlabel=figure_label(pair[0]), ylabel=figure_label(pair[1]), ylim=(0, None))
+        axes.set_xlim(left=None if least[0] else 0)
     return figure

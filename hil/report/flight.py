@@ -3,10 +3,29 @@
 import os
 
 from ground.files.atomic import write_file
+from hil.plots import attitude
 from hil.plots import flight as plots
-from hil.records.log import FlightLog
+from hil.records.log import FlightLog, has_attitude
 from hil.report import page
-from hil.report.summary import facts, headline
+from hil.report.summary import facts, headline, limit_rows
+
+_ATTITUDE_CHARTS = [
+    (
+        "Attitude",
+        "The turn from the docking attitude, as a rotation vector; its rates; and the error of the estimate.",
+        attitude.attitude,
+    ),
+    (
+        "Autopilot",
+        "How far the body is from where the autopilot wants it; and the phase plane, at the tightest deadband.",
+        attitude.autopilot,
+    ),
+    (
+        "Jet firings",
+        "The share of the time for which each jet was told to fire. The valve driver's own firings are not shown.",
+        attitude.firings,
+    ),
+]
 
 
 def write_report(path: str | os.PathLike[str], log: FlightLog) -> None:
@@ -41,10 +60,16 @@ def write_report(path: str | os.PathLike[str], log: FlightLog) -> None:
                     plots.navigation,
                 ),
             ]
-        if result is not None and result["contact"] is not None:
-            charts.append(("Contact", "Green is within the docking limits.", plots.contact))
+        if has_attitude(log):
+            charts += _ATTITUDE_CHARTS
         for heading, text, draw in charts:
             parts += [page.section(heading, text), page.picture(draw(track), heading)]
+        if result is not None and result["contact"] is not None:
+            parts += [
+                page.section("Contact", "Green is within the docking limits."),
+                page.table(("", "At contact", "Limit", "Met"), limit_rows(result["contact"], header["docking"])),
+                page.picture(plots.contact(track), "Contact"),
+            ]
     parts += [page.section("Scenario"), page.listing(header["scenario"])]
     if header["overrides"]:
         parts.append(

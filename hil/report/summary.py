@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ground.clock import clock
+from hil.plant.figures import CONTACT, TURNING, figure_name, figure_unit
 
 
 def length(metres: float) -> str:
@@ -22,6 +23,10 @@ def headline(result: Mapping[str, Any]) -> str:
             f"{contact['closing_speed']:.3f} m/s, lateral speed {contact['lateral_speed']:.3f} m/s, "
             f"lateral offset {contact['lateral_offset']:.3f} m."
         )
+        if turning := [
+            f"{figure_name(name)} {_figure(name, contact[name])}" for name in TURNING if _has(contact, name)
+        ]:
+            text += f" Attitude: {', '.join(turning)}."
     elif result["outcome"] == "collision":
         text = f"Collision with the surface at {when}."
     elif result["final_orbit"] is not None and result["outcome"] == "holding":
@@ -39,6 +44,28 @@ def headline(result: Mapping[str, Any]) -> str:
     elif result.get("hazard") == "periapsis":
         text += " Unsafe: its periapsis is left under plan.min_altitude."
     return text if result["outcome"] == result["expected"] else f"{text} The scenario expects: {result['expected']}."
+
+
+def limit_rows(contact: Mapping[str, Any], limits: Mapping[str, Any]) -> list[tuple[str, str, str, str]]:
+    """Return each figure of a contact: its name, its value, its limit, and whether it met that."""
+    rows = []
+    for name in CONTACT:
+        if _has(contact, name):
+            least, most = limits.get(f"min_{name}", 0), limits[f"max_{name}"]
+            unit, size = figure_unit(name)
+            limit = (f"{least / size:g} to " if least else "up to ") + f"{most / size:g} {unit}"
+            met = "yes" if least <= contact[name] <= most else "NO"
+            rows.append((figure_name(name), _figure(name, contact[name]), limit, met))
+    return rows
+
+
+def _has(contact: Mapping[str, Any], name: str) -> bool:
+    return contact.get(name) is not None
+
+
+def _figure(name: str, value: float) -> str:
+    unit, size = figure_unit(name)
+    return f"{value / size:.3f} {unit}"
 
 
 def computer_line(computer: Mapping[str, Any]) -> str:

@@ -10,6 +10,7 @@ import numpy as np
 
 from ground.scenario import Scenario
 from hil.campaign.faults import one_of
+from hil.plant.figures import CONTACT
 from hil.stress.ending import Ending
 from hil.stress.flying import Flown
 from hil.stress.trial import Trial
@@ -27,8 +28,8 @@ def closeness(run: Ending, scenario: Scenario) -> dict[str, float]:
     if contact is not None:
         window = limits.max_closing_speed - limits.min_closing_speed
         speed = abs(2 * (contact.closing_speed - limits.min_closing_speed) / window - 1)
-        lateral = contact.lateral_speed / limits.max_lateral_speed, contact.lateral_offset / limits.max_lateral_offset
-        return {"contact": max(speed, *lateral)}
+        others = ((getattr(contact, name) or 0) / getattr(limits, f"max_{name}") for name in CONTACT[1:])
+        return {"contact": max(speed, *others)}
     near = {"miss": _NEAR_MISS / (_NEAR_MISS + run.closest_approach)}
     if run.drift_clearance is not None:
         near["drift"] = scenario.safety.keep_out / max(run.drift_clearance, scenario.safety.keep_out)

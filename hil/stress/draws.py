@@ -1,10 +1,11 @@
 """Fresh trials, over the whole range of every size, time and duration. docs/stress.md tabulates the ranges."""
 
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 
-from ground.scenario.happenings import Fault, Order, Timed, size_unit
+from ground.scenario.happenings import Fault, Order, Thruster, Timed, size_unit
+from ground.scenario.rigid import rigid_body
 from ground.tables import Mission
 from hil.campaign.faults import FAULT_KINDS, SIZED, between, broken_part, one_of, start_range
 from hil.stress.mismatch import Mismatch, possible_mismatches
@@ -15,8 +16,20 @@ _HUNG = 1e6  # s: a reset that outlasts the flight, since one without a duration
 
 # Magnitudes by unit, from well under any sensor's noise to beyond anything true.
 _SIZES = {
-    "sensor-bias": {"m": (1e-3, 1e4), "rad": (1e-5, 3.14), "m/s": (1e-3, 100.0), "m/s^2": (1e-6, 10.0)},
-    "sensor-drift": {"m/s": (1e-5, 100.0), "rad/s": (1e-7, 1.0), "m/s^2": (1e-6, 1.0), "m/s^3": (1e-9, 0.1)},
+    "sensor-bias": {
+        "m": (1e-3, 1e4),
+        "rad": (1e-5, 3.14),
+        "m/s": (1e-3, 100.0),
+        "m/s^2": (1e-6, 10.0),
+        "rad/s": (1e-7, 3.0),
+    },
+    "sensor-drift": {
+        "m/s": (1e-5, 100.0),
+        "rad/s": (1e-7, 1.0),
+        "m/s^2": (1e-6, 1.0),
+        "m/s^3": (1e-9, 0.1),
+        "rad/s^2": (1e-9, 0.1),
+    },
     "sensor-scale": {"": (1e-4, 10.0)},
 }
 _RECIPES = {
@@ -69,7 +82,7 @@ class Draws:
         if isinstance(other, Fault) and random.random() < 0.25:
             fields = self._twin(other)
         kind = fields["kind"]
-        if fields.get("thruster", "main") != "main":
+        if fields.get("thruster") in get_args(Thruster)[:-1]:
             fields.setdefault("string", one_of(random, "AAB"))
         if kind in SIZED:
             span = size_span(kind, fields["sensor"], fields.get("channel"))
@@ -134,6 +147,11 @@ class Draws:
         family = other.kind.partition("-")[0]
         fields = broken_part(random, one_of(random, [kind for kind in FAULT_KINDS if family in kind]), scenario)
         if family == "thruster" and other.thruster != "main":
+            if (body := rigid_body(scenario)) is not None:  # of the jets that push most nearly along its line
+                struck = body.struck_jet(other)
+                along = np.abs(body.jet_directions @ body.jet_directions[struck])
+                along[struck] = 0
+                return fields | {"thruster": 1 + one_of(random, np.flatnonzero(along >= 0.9 * along.max()).tolist())}
             thruster = one_of(random, "+-") + str(other.thruster)[1]
             return fields | {"thruster": thruster, "string": "B" if other.string == "A" else "A"}
         return fields

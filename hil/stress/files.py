@@ -23,7 +23,9 @@ def write_findings(out: Path, mission: Mission, groups: Sequence[Group]) -> tupl
     folder, findings = _new_folder(out), []
     for number, group in enumerate(groups, 1):
         trial = group.example.trial
-        words = re.sub("[^a-z]+", "-", re.sub(r"\+(?=[xyz])", "plus-", " ".join(trial.cause)).lower())[:70].strip("-")
+        words = re.sub("[^a-z0-9]+", "-", re.sub(r"\+(?=[xyz])", "plus-", " ".join(trial.cause)).lower())[:70].strip(
+            "-"
+        )
         path = folder / f"{number:03}-{words or 'as-given'}.toml"
         finding = group.finding(str(path))
         heading = (

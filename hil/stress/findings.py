@@ -6,6 +6,7 @@ from typing import Any
 
 from ground.scenario import Scenario
 from ground.scenario.happenings import Fault
+from ground.scenario.rigid import RigidBody, rigid_body
 from hil.stress.flying import Failure
 from hil.stress.trial import described, label, size_of
 
@@ -21,7 +22,7 @@ class Finding:
     `range` is where the file's last fault strikes. Over the `runs` that share the cause, `ranges` is the least and
     greatest such range, `closing_speeds` those of any contact, and `sizes` those of each part's magnitude, with its
     unit. `push_away` is the share of its thrust away from the port that the file's faults leave to string "A", to "B"
-    and to the "main" engine, and `can_push_away` whether either string has any. If the flight raised an `error`, its
+    and to the "main" engine, and `can_push_away` whether any string has some. If the flight raised an `error`, its
     `hazard` is "error".
     """
 
@@ -53,6 +54,7 @@ class Group:
 
     def __init__(self, first: Failure, scenario: Scenario) -> None:
         self.example, self.runs, self._scenario = first, 0, scenario
+        self._body = rigid_body(scenario)
         self._spans: dict[str, Span] = {}
         self._units: dict[str, str] = {}
 
@@ -98,11 +100,12 @@ class Group:
 
     def _push_away(self, failure: Failure) -> dict[str, float]:
         scenario = self._scenario
-        return push_away([*scenario.fault, *failure.trial.faults], has_main=scenario.vehicle.main_thrust > 0)
+        faults = [*scenario.fault, *failure.trial.faults]
+        return push_away(faults, has_main=scenario.vehicle.main_thrust > 0, body=self._body)
 
     def _rank(self, failure: Failure) -> tuple[bool, float]:
         left = self._push_away(failure)
-        return left["A"] > 0 or left["B"] > 0, failure.struck or 0
+        return any(left[string] for string in left if string != "main"), failure.struck or 0
 
     def _widen(self, name: str, value: float | None) -> None:
         if value is not None:
@@ -110,19 +113,32 @@ class Group:
             self._spans[name] = min(least, value), max(greatest, value)
 
 
-def push_away(faults: Sequence[Fault], *, has_main: bool) -> dict[str, float]:
-    """Return the share of its thrust along -y that each string, and the main engine, has with every fault at once."""
+def push_away(faults: Sequence[Fault], *, has_main: bool, body: RigidBody | None = None) -> dict[str, float]:
+    """Return the share of its thrust away from the port that each string and the main engine has, with every fault."""
 
-    def striking(thruster: str, string: str) -> list[Fault]:
-        named = (each for each in faults if each.kind.startswith("thruster") and each.thruster == thruster)
-        return [each for each in named if string in (each.string, "main")]
+    def name(fault: Fault) -> object:
+        if fault.thruster == "main":
+            return "main"
+        return (fault.thruster, fault.string) if body is None else body.struck_jet(fault)
 
-    def left(thruster: str, string: str) -> float:
+    def striking(thruster: object) -> list[Fault]:
+        return [each for each in faults if each.kind.startswith("thruster") and name(each) == thruster]
+
+    def left(thruster: object) -> float:
         shares = {"thruster-off": 0.0, "thruster-stuck-on": 1.0}
-        return min((shares.get(each.kind, each.fraction) for each in striking(thruster, string)), default=1.0)
+        return min((shares.get(each.kind, each.fraction) for each in striking(thruster)), default=1.0)
 
-    def against(string: str) -> float:
-        return left("+y", string) * any(each.kind == "thruster-stuck-on" for each in striking("+y", string))
+    def share(forces: dict[Any, float]) -> float:
+        stuck = {one for one in forces if any(each.kind == "thruster-stuck-on" for each in striking(one))}
+        whole = sum(max(force, 0) for force in forces.values())
+        net = sum(force * left(one) for one, force in forces.items() if force > 0 or one in stuck)
+        return max(net, 0.0) / whole if whole else 0.0
 
-    strings = {string: max(left("-y", string) - against(string), 0.0) for string in "AB"}
-    return strings | {"main": left("main", "main") * has_main}
+    strings: dict[str, dict[Any, float]] = {"A": {}, "B": {}}  # each thruster's force away from the port
+    if body is None:
+        strings = {string: {("-y", string): 1.0, ("+y", string): -1.0} for string in strings}
+    else:
+        for jet, bit in enumerate(body.jet_strings.tolist()):
+            away = -float(body.jet_thrusts[jet] * body.jet_directions[jet, 0])
+            strings.setdefault("ABCD"[bit.bit_length() - 1], {})[jet] = away
+    return {string: share(forces) for string, forces in strings.items()} | {"main": left("main") * has_main}

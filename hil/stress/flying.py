@@ -1,16 +1,12 @@
 """What a worker does: fly trials, and find what each unsafe one needs to be unsafe."""
 
 import functools
-import math
 from dataclasses import dataclass
 
 from ground.scenario.happenings import Timed
 from ground.tables import Mission
-from ground.tables.file import checked_table
 from hil.campaign.batches import check_code
-from hil.compiled.batch import _tapes
-from hil.plant._native import lib
-from hil.plant.plant import Plant
+from hil.compiled.batch import fly_batch
 from hil.stress.ending import Ending, ending_of
 from hil.stress.shrinking import needed_parts, plain_numbers
 from hil.stress.trial import Trial
@@ -71,16 +67,11 @@ class TrialBatch:
 
     def _struck(self, trial: Trial, run: Ending) -> float | None:
         """Return the range at which the last fault began, or with no fault the last order, if there is one."""
-        timed: list[Timed] = [*(trial.faults or trial.orders)]
-        times = [each.at or 0.0 for each in timed if each.at_range is None and (each.at or 0) < run.duration]
-        ranges = [each.at_range for each in timed if each.at_range and each.at_range >= run.closest_approach]
-        if not self.mission.has_target or not (times or ranges):
+        if not self.mission.has_target or run.error is not None:
             return None
-        plant = Plant(trial.applied_to(self.mission), [trial.seed])
-        state = plant.runs[0]
-        state.timeout = max(times, default=0)
-        if state.timeout:  # fly it again, as far as that
-            table = checked_table(self.mission.table, "The table")
-            for _ in _tapes(plant, table, lib.TAPE_WORDS, compiled=self.compiled):
-                pass
-        return min((each for each in ranges if each < state.closest), default=math.hypot(*list(state.local)[:3]))
+        own = self.mission.scenario
+        timed: list[Timed] = [*(trial.faults or trial.orders)]
+        onsets = fly_batch(trial.applied_to(self.mission), [trial.seed], compiled=self.compiled)[0].onsets
+        added = onsets[len(own.fault) + (0 if trial.faults else len(own.order)) :]
+        begun = [(onset[0], each.at_range or onset[1]) for each, onset in zip(timed, added, strict=False) if onset]
+        return max(begun, key=lambda onset: (onset[0], -onset[1]))[1] if begun else None

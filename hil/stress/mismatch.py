@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from ground.scenario import Scenario
 from ground.scenario.settings import Truth, true_settings
@@ -25,6 +26,20 @@ MISMATCHES: dict[str, tuple[str, tuple[str, ...], float]] = {
     "thrust": ("vehicle", ("thrust",), 0.7),
     "main thrust": ("vehicle", ("main_thrust",), 0.7),
     "mass": ("vehicle", ("mass",), 1.3),
+}
+_OF_A_POINT_MASS = tuple(MISMATCHES)
+MISMATCHES |= {
+    "inertia": ("vehicle", ("inertia",), 1.3),
+    "gyro noise": ("gyro", ("noise",), _WORST_ERROR),
+    "gyro bias": ("gyro", ("bias",), _WORST_ERROR),
+    "gyro scale": ("gyro", ("scale", "alignment"), _WORST_ERROR),
+    "star tracker noise": ("star_tracker", ("noise",), _WORST_ERROR),
+    "star tracker bias": ("star_tracker", ("bias",), _WORST_ERROR),
+    "star tracker outage": ("star_tracker", ("outage",), _WORST_ERROR),
+    "docking pose noise": ("docking_sensor", ("attitude_noise",), _WORST_ERROR),
+    "docking pose bias": ("docking_sensor", ("attitude_bias",), _WORST_ERROR),
+    "backup pose noise": ("backup_docking_sensor", ("attitude_noise",), _WORST_ERROR),
+    "backup pose bias": ("backup_docking_sensor", ("attitude_bias",), _WORST_ERROR),
 }
 
 
@@ -52,6 +67,7 @@ def possible_mismatches(scenario: Scenario) -> list[str]:
         name
         for name, (table, keys, _) in MISMATCHES.items()
         if any(getattr(getattr(scenario, table), key, 0) for key in keys)
+        and (scenario.vehicle.inertia is not None or name in _OF_A_POINT_MASS)
     ]
 
 
@@ -67,5 +83,11 @@ def truth_with(scenario: Scenario, mismatches: Sequence[Mismatch]) -> Truth:
             most = min(
                 (rule.le for rule in type(table).model_fields[key].metadata if hasattr(rule, "le")), default=1e99
             )
-            tables.setdefault(name, {})[key] = min(rounded(getattr(table, key) * mismatch.factor, 6), most)
+            tables.setdefault(name, {})[key] = _scaled(getattr(table, key), mismatch.factor, most)
     return Truth.model_validate(tables)
+
+
+def _scaled(value: Any, factor: float, most: float) -> Any:
+    if isinstance(value, tuple):
+        return [_scaled(each, factor, most) for each in value]
+    return min(rounded(value * factor, 6), most)

@@ -51,7 +51,7 @@ def finding_lines(finding: "Finding") -> list[str]:
     elif finding.hazard == "collision":
         seen.append("hits the central body")
     main = "only the main engine can push away" if finding.push_away["main"] else "nothing can push away"
-    share = max(finding.push_away["A"], finding.push_away["B"])
+    share = max(left for string, left in finding.push_away.items() if string != "main")
     weakly = f", with {100 * share:.3g} % of its thrust" if share < 1 else ""
     seen.append(f"a thruster can push away{weakly}" if finding.can_push_away else main)
     seen += [] if finding.error is None else [finding.error]

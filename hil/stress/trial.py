@@ -70,7 +70,7 @@ def label(part: Part) -> str:
     if isinstance(part, Order):
         return part.kind
     if part.kind.startswith("thruster"):
-        return f"{part.kind} {part.thruster}" + ("" if part.thruster == "main" else f" {part.string}")
+        return f"{part.kind} {part.thruster}" + (f" {part.string}" if str(part.thruster)[0] in "+-" else "")
     return " ".join(filter(None, (part.kind, part.sensor, part.channel)))
 
 

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy.stats import binom
 
+from ground.scenario.settings import Settings
 from hil.campaign import run_campaign
 from hil.campaign.drivers import variance_shares, variates
 from hil.campaign.statistics import share_bounds
@@ -21,7 +22,7 @@ def test_bounds_when_it_never_or_always_happened():
 
 
 def test_shares_are_found_where_a_correlation_sees_nothing():
-    drawn = variates(range(4000))
+    drawn = variates(range(4000), Settings())
     noise = np.random.default_rng(0).standard_normal(4000)
     even = np.abs(drawn["mass"][:, 0]) / np.sqrt(1 - 2 / np.pi)
     joint = drawn["initial position"][:, 0] * drawn["initial velocity"][:, 1]

@@ -17,7 +17,7 @@ from hil.stress.draws import Draws, size_span
 from hil.stress.ending import Ending
 from hil.stress.files import scenario_text
 from hil.stress.flying import Failure, Flown
-from hil.stress.mismatch import MISMATCHES, Mismatch, truth_with
+from hil.stress.mismatch import Mismatch, possible_mismatches, truth_with
 from hil.stress.perturbing import neighbour
 from hil.stress.trial import Trial, label
 from tests.support import example_mission
@@ -90,7 +90,7 @@ def test_the_classes_have_their_documented_shares_and_pairs_are_near_and_far(tri
 
 def test_the_worst_mismatch_goes_on_top_of_the_scenarios_own_and_stays_legal(mission):
     scenario = mission.scenario
-    truth = truth_with(scenario, [Mismatch.of_severity(name, 1.2) for name in MISMATCHES])
+    truth = truth_with(scenario, [Mismatch.of_severity(name, 1.2) for name in possible_mismatches(scenario)])
     true = true_settings(scenario.model_copy(update={"truth": truth}))
     assert (true.vehicle.mass, true.vehicle.thrust, true.vehicle.main_thrust) == (3900, 210, 1050)
     assert (true.backup_docking_sensor.range_noise, true.accelerometer.bias) == (0.1, 2e-3)
