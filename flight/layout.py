@@ -28,6 +28,14 @@ STOPS = const(7)
 GUARD = const(8)
 TRUST = const(9)
 ESCAPES = const(10)
+PORT = const(11)
+RIGID_BODY = const(12)
+JET_EFFECTS = const(13)
+RECIPES = const(14)
+JET_CASES = const(15)
+MOUNTS = const(16)
+POINTING = const(17)
+FRAME_RATES = const(18)
 
 # The settings: one record, which stands first, so that these are indices into the whole table
 RATE = const(0)  # steps a second
@@ -199,6 +207,89 @@ ESCAPE_BURN = const(2)  # two: Δv along x and y
 ESCAPE_WORDS = const(4)
 ESCAPE_KINDS = b"cqqq"
 
+# The target's port, if it does not face -y: one record
+PORT_AXES = const(0)  # nine: the port frame's axes in the local frame. The port faces its -y
+PORT_KINDS = b"f" * 9
+
+# The chaser as a rigid body: one record. Without it the chaser is a point, and the sections after this one are absent.
+# Angles are µrad, rates µrad/s, and vectors in body axes unless stated.
+GYRO_DRIFT = const(0)  # the most by which an honest gyro puts the attitude off in a step, nrad
+GYRO_MOST_BIAS = const(1)  # that is learned, nrad/s
+GYRO_FLOOR = const(2)  # the most that noise changes its rate by
+GYRO_JOLT = const(3)  # more than the jets can change the rate by in a step
+METER_FLOOR = const(4)  # the most that the accelerometer's errors add up to in eight steps, µm/s
+TRACKER_LIMIT = const(5)  # the largest credible innovation of a settled estimate
+START_MARGIN = const(6)  # how wrong START_ATTITUDE may be
+MOST_MARGIN = const(7)  # with which the mission goes on
+TILT_LIMIT = const(8)
+SLEW_RATE = const(9)
+CONTACT_RATE = const(10)  # the fastest when not slewing
+RATE_NOISE = const(11)  # of the estimate; the autopilot ignores less
+SLEEP_DEADBAND = const(12)
+CRUISE_DEADBAND = const(13)
+CONTACT_DEADBAND = const(14)
+MOST_MISALIGNMENT = const(15)  # beyond the deadband, with which the final approach goes on
+LOOK_RANGE = const(16)  # mm: inside this the docking attitude is held, wherever the target is
+NAP_STEPS = const(17)  # the longest between frames
+LEAST_TURN = const(18)  # three: the minimum impulse bit about each axis
+START_ATTITUDE = const(21)  # four: a quaternion as flight/attitude/rotation.py keeps one
+DOCKED_ATTITUDE = const(25)
+START_RATE = const(29)  # three
+CHASER_PORT = const(32)  # three, mm
+DOCKED_PORT = const(35)  # the same in the local frame, at the docking attitude
+METER_MOUNT = const(38)  # three: where the accelerometer is, mm
+DOCKING_AXIS = const(41)  # three: the way the target's port faces, in the local frame
+LOOK_COSINE = const(44)  # of the angle off that axis from which the vehicle points at the target
+LEAST_PULSE = const(45)  # of a jet, as a share of a step
+TRACKER_GAIN = const(46)
+JET_ERROR = const(47)  # the most that honest jets are off, as a share of their pulses' size
+GYRO_BIAS_GAIN = const(48)  # µrad of innovation to nrad/s
+ENGINE_TORQUE = const(49)  # the main engine's Δv to the most Δω that it may add, times TURN_LEVER
+TURN_LEVER = const(50)  # three: µrad/s to µm/s
+STOPPING_GAIN = const(53)  # three: √(2a), √µrad to µrad/s
+RIGID_BODY_KINDS = b"c" * 21 + b"q" * 11 + b"f" * 16 + b"g" * 8
+
+# A jet, in the scenario's order
+JET_STRING = const(0)  # its bit
+JET_SIZE = const(1)  # the length of JET_EFFECT, with Δω times TURN_LEVER
+JET_EFFECT = const(2)  # six: the Δv and Δω of a whole step, at the starting mass
+JET_SIGNATURE = const(8)  # six: the direction of that, likewise levered
+JET_WORDS = const(14)
+JET_KINDS = b"cc" + b"q" * 6 + b"f" * 6
+
+# A recipe: the jets for a pure force, or a pure turn, one way along one axis
+RECIPE_WHOLE = const(0)  # the Δv or Δω for which the busiest of them fires a whole step
+RECIPE_JETS = const(1)  # six: 65536 times a jet's number from zero, plus its share of the step; zero ends them
+RECIPE_WORDS = const(7)
+RECIPE_KINDS = b"c" * 7
+
+# A case: all well; then each jet dead; then each of four strings shut
+CASE_STRINGS = const(0)  # the bits of those to open
+CASE_CAN_DOCK = const(1)  # zero if the vehicle can only try to leave
+CASE_RECIPES = const(2)  # twelve: their numbers, for +x, -x, +y and so on; forces first
+CASE_WORDS = const(14)
+CASE_KINDS = b"c" * 14
+
+# Where a ranging sensor is: a record for each of RANGING's
+MOUNT_VALID = const(0)  # as SENSOR_VALID
+MOUNT_POSE = const(1)  # where its relative attitude stands among the sensor words, or zero
+MOUNT_POSITION = const(2)  # three, mm
+MOUNT_ORIGIN = const(5)  # three, local: from the docked centre of mass to the point that it measures to
+MOUNT_LATENCY = const(8)  # of a second
+MOUNT_WORDS = const(9)
+MOUNT_KINDS = b"ccfffqqqf"
+
+# The attitude to hold until an event is over: a quaternion for each of EVENTS
+POINTING_WORDS = const(4)
+POINTING_KINDS = b"qqqq"
+
+# A knot of the local frame's rate. The first is at step zero, and the last an orbit later.
+KNOT_STEP = const(0)
+KNOT_RATE = const(1)  # nrad/s
+KNOT_SLOPE = const(2)  # steps to nrad/s
+KNOT_WORDS = const(3)
+KNOT_KINDS = b"cqg"
+
 KINDS = (
     SETTINGS_KINDS,
     EVENT_KINDS,
@@ -211,4 +302,12 @@ KINDS = (
     GUARD_KINDS,
     TRUST_KINDS,
     ESCAPE_KINDS,
+    PORT_KINDS,
+    RIGID_BODY_KINDS,
+    JET_KINDS,
+    RECIPE_KINDS,
+    CASE_KINDS,
+    MOUNT_KINDS,
+    POINTING_KINDS,
+    KNOT_KINDS,
 )

@@ -1,0 +1,4 @@
+"""The chaser as a rigid body. Start at body.py.
+
+Body axes have their origin at the centre of mass, and the port faces +x. Angles are µrad and rates µrad/s.
+"""

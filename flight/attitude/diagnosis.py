@@ -1,0 +1,169 @@
+"""Finds what has failed, from the gyro and the accelerometer together.
+
+What they show beyond the jets' model is summed with a memory of about eight steps, as six numbers: a Δv, and a Δω
+times a lever that makes the two alike. When one passes its tolerance, the direction of the six names the culprit:
+
+    along a jet's own effect          it is stuck on: shut its string
+    against it, just after it fired   it is dead: use the recipes without it
+    a Δω alone                        the gyro
+    a Δv alone                        the main engine if that has fired, and otherwise the accelerometer
+
+Twin jets look alike. If the first one blamed was innocent the fault soon shows again, and the next takes the blame.
+"""
+
+from array import array
+
+from flight.alarms import ACCELEROMETER_DROPPED, MAIN_DEAD, SECOND_THRUSTER, THRUSTER_DEAD, THRUSTER_STUCK
+from flight.attitude.estimator import Estimator
+from flight.attitude.jets import Jets
+from flight.attitude.response import TURN_AT
+from flight.compat import const
+from flight.fixed import LIMIT, X, Y, Z, along, clamp, direction_into, scale, times, zeros
+from flight.frame import EVERY_STRING, MOST_JETS
+from flight.layout import (
+    CASE_CAN_DOCK,
+    CASE_WORDS,
+    ENGINE_TORQUE,
+    GYRO_FLOOR,
+    JET_ERROR,
+    JET_SIGNATURE,
+    JET_STRING,
+    JET_WORDS,
+    METER_FLOOR,
+    QUIET_LIMIT,
+    RATE,
+    RIGID_BODY,
+    TAIL_STEPS,
+    TURN_LEVER,
+)
+from flight.table import Table
+
+_SUM_BITS = const(3)
+_MISMATCHES = const(2)  # steps in a row before one is believed
+_RECENT_STEPS = const(12)
+_SAME_FAULT_SECONDS = const(20)
+_MOST_FAULTS = const(3)
+_UNLEARNED_READINGS = const(4)  # until then the accelerometer's bias is in the sums
+
+
+class Diagnosis:
+    def __init__(self, table: Table, jets: Jets, estimator: Estimator) -> None:
+        self.words = table.words
+        self.at = table.starts[RIGID_BODY]
+        self.jets = jets
+        self.estimator = estimator
+        self.alarms = 0
+        self.surplus = zeros(6)
+        self.asked = zeros(6)
+        self.gross = self.engine = 0  # likewise summed: the jets' pulses, and the main engine's Δv
+        self.part = zeros(3)
+        self.blamed_at = zeros(MOST_JETS)  # the step, plus one
+        self.mismatches = self.settling = self.faults = 0
+
+    def pause(self) -> None:
+        """Forget the sums, and wait for whatever was firing to die away."""
+        self.settling = min(self.words[TAIL_STEPS], 100) + 1
+        self.mismatches = 0
+        for index in range(6):
+            self.surplus[index] = 0
+
+    def check(self, now: int, measured_body: "array[int]", engine: int, readings: int) -> None:
+        """Judge a step in which the main engine was to add `engine`. The accelerometer has had `readings` at rest."""
+        words = self.words
+        at = self.at
+        estimator = self.estimator
+        expected = estimator.response.expected
+        surplus = self.surplus
+        gross = 0 if estimator.response.at_rest else self.jets.gross
+        self.gross = min(self.gross - (self.gross >> _SUM_BITS) + gross, LIMIT)
+        self.engine = min(self.engine - (self.engine >> _SUM_BITS) + engine, LIMIT)
+        errors = abs(times(self.gross, words[at + JET_ERROR]))
+        meter_floor = words[at + METER_FLOOR] + (words[QUIET_LIMIT] if readings < _UNLEARNED_READINGS else 0)
+        spin = min(abs(estimator.spin[X]) + abs(estimator.spin[Y]) + abs(estimator.spin[Z]), 1 << 22) >> 10
+        gyro_floor = words[at + GYRO_FLOOR] + (spin * spin << _SUM_BITS) // words[RATE]  # Euler's ω × Iω is left out
+        amiss = False
+        for index in range(6):
+            if index < TURN_AT:
+                wanted = expected[index]
+                seen = measured_body[index]
+                tolerance = meter_floor + (self.engine >> 4)
+            else:
+                lever = words[at + TURN_LEVER + index - TURN_AT]
+                wanted = scale(expected[index], lever) if expected[index] else 0
+                seen = scale(estimator.spin_change[index - TURN_AT], lever)
+                tolerance = scale(gyro_floor, lever)
+                if self.engine > 1 << _SUM_BITS:
+                    tolerance += scale(self.engine, words[at + ENGINE_TORQUE])
+            asked = self.asked[index] = min(self.asked[index] - (self.asked[index] >> _SUM_BITS) + abs(wanted), LIMIT)
+            surplus[index] = clamp(surplus[index] - (surplus[index] >> _SUM_BITS) + seen - wanted, LIMIT)
+            if abs(surplus[index]) - errors - (asked >> 1) > tolerance:
+                amiss = True
+        self.mismatches = self.mismatches + 1 if amiss else 0
+        if self.settling:
+            settling = self.settling - 1
+            self.pause()
+            self.settling = settling
+        elif self.mismatches >= _MISMATCHES:
+            self._blame(now)
+            self.pause()
+
+    def _blame(self, now: int) -> None:
+        words = self.words
+        jets = self.jets
+        surplus = self.surplus
+        part = self.part
+        for axis in range(3):
+            part[axis] = surplus[TURN_AT + axis]
+        turn = direction_into(part, part)
+        push = direction_into(part, surplus)
+        best = max(turn, push)
+        best -= best >> 4  # a sensor has three axes with which to fit, and a jet only one
+        culprit = -1
+        stuck = False
+        for jet in range(jets.count):
+            record = jets.effects + jet * JET_WORDS
+            cleared = 0 < self.blamed_at[jet] > now - _SAME_FAULT_SECONDS * words[RATE]
+            if cleared or not words[record + JET_STRING] & jets.strings:
+                continue
+            fit = self._fit(record + JET_SIGNATURE)
+            if fit > best or (-fit > best and now - jets.fired_at[jet] < _RECENT_STEPS):
+                best = abs(fit)
+                culprit = jet
+                stuck = fit > 0
+        if culprit >= 0:
+            self.blamed_at[culprit] = now + 1
+            self._do_without(culprit, stuck)
+        elif self.engine >> 2 > -surplus[X] or not self.engine >> _SUM_BITS or self.alarms & (1 << MAIN_DEAD):
+            if turn > push:
+                self.estimator.drop_gyro()
+                for axis in range(3):
+                    lever = scale(1024, words[self.at + TURN_LEVER + axis])
+                    false_rate = clamp(surplus[TURN_AT + axis], LIMIT >> 10) * 1024 // max(lever, 1)
+                    self.estimator.rate[axis] = clamp(self.estimator.rate[axis] - false_rate, LIMIT)
+            else:
+                self.alarms |= 1 << ACCELEROMETER_DROPPED
+        else:
+            self.alarms |= 1 << MAIN_DEAD
+
+    def _fit(self, signature: int) -> int:
+        """Return the surplus along the six fractions at that place in the table."""
+        fit = 0
+        for first in range(0, 6, 3):
+            for axis in range(3):
+                self.part[axis] = self.words[signature + first + axis]
+            fit += along(self.surplus, first, self.part)
+        return fit
+
+    def _do_without(self, jet: int, stuck: bool) -> None:
+        """Cases are numbered: all well, then each jet dead, then each string shut."""
+        words = self.words
+        jets = self.jets
+        self.alarms |= 1 << (THRUSTER_STUCK if stuck else THRUSTER_DEAD)
+        case = 1 + jet
+        if stuck:
+            string = words[jets.effects + jet * JET_WORDS + JET_STRING] & EVERY_STRING
+            case = 1 + jets.count + min(string >> 1, 3)
+        jets.choose(case)
+        self.faults = min(self.faults + 1, LIMIT)
+        if self.faults >= _MOST_FAULTS or not words[jets.cases + case * CASE_WORDS + CASE_CAN_DOCK]:
+            self.alarms |= 1 << SECOND_THRUSTER

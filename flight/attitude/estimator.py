@@ -1,0 +1,238 @@
+"""Attitude, rate and gyro bias: a multiplicative filter with steady gains, which the ground works out.
+
+The gyro carries the attitude and the star tracker corrects it. `margin` bounds the error that an honest gyro can
+have left since the last fix. Each sensor is the other's check, and the jets' model has the casting vote:
+
+    the tracker is silent, or repeats itself    go on by the gyro, while the margin allows
+    it jumps, and then stays as far off         drop it, and go on likewise
+    the two drift apart                         nobody can tell which is right: escape while the error is small
+    the gyro shows a change that no jet made    drop it, and escape on the tracker and the jets' model
+"""
+
+from array import array
+
+from flight.alarms import ATTITUDE_IN_DOUBT, GYRO_DROPPED, TRACKER_DROPPED
+from flight.attitude.frame_rate import FrameRate
+from flight.attitude.response import TURN_AT, Response
+from flight.attitude.rotation import Attitude
+from flight.compat import const
+from flight.fixed import LIMIT, ONE, X, Y, Z, clamp, copy_words, ratio, scale, times, zeros
+from flight.frame import GYRO, GYRO_FITTED, STAR_TRACKER, TRACKER_VALID, VALID
+from flight.layout import (
+    GYRO_BIAS_GAIN,
+    GYRO_DRIFT,
+    GYRO_FLOOR,
+    GYRO_JOLT,
+    GYRO_MOST_BIAS,
+    MOST_MARGIN,
+    RATE,
+    RIGID_BODY,
+    START_ATTITUDE,
+    START_MARGIN,
+    START_RATE,
+    TRACKER_GAIN,
+    TRACKER_LIMIT,
+)
+from flight.table import Table
+
+UNKNOWN = const(4000000)  # a margin of more than half a turn
+_FASTEST = const(1 << 22)  # µrad/s
+_LONGEST_CARRY = const(4095)  # steps; keeps the products below within a small integer
+_DISAGREEMENTS = const(6)  # fixes rejected, less those accepted; at 5 % of outliers, once in 10^7 steps
+_JOLTS = const(3)
+_PULL_SECONDS = const(64)  # the memory of the test for a slow drift
+
+
+class Estimator:
+    def __init__(self, table: Table, response: Response) -> None:
+        words = self.words = table.words
+        self.at = table.starts[RIGID_BODY]
+        self.response = response
+        self.frame_rate = FrameRate(table)
+        self.attitude = Attitude()
+        self.attitude.take(words, self.at + START_ATTITUDE)
+        self.margin = words[self.at + START_MARGIN]
+        self.rate = zeros(3)  # against the local frame, with all that the jets have been told to add
+        copy_words(self.rate, 0, words, self.at + START_RATE, 3)
+        self.spin = zeros(3)  # inertial, as the mean over the last step
+        self.spin_change = zeros(3)  # from the step before
+        self.bias = zeros(3)  # nrad/s
+        self.alarms = 0
+        self.totals = zeros(3)
+        self.read_at = -1  # the step of those
+        self.spin_known = False
+        self.remainder = zeros(3)  # nrad
+        self.turned = zeros(3)
+        self.innovation = zeros(3)
+        self.first_rejected = zeros(3)
+        self.pulled = zeros(3)  # the recent corrections, summed
+        self.slack = 0  # what an honest gyro may have needed of them
+        self.last_fix = self.disagreements = self.jolts = self.still = 0
+        self.sudden = False
+
+    def has_gyro(self) -> bool:
+        return not self.alarms & (1 << GYRO_DROPPED)
+
+    def restart(self, words: "array[int]", attitude: int, rate: int, bias: int, margin: int) -> None:
+        """Take the estimate that stands at those places in `words`. The gyro's totals count from the next frame."""
+        self.attitude.take(words, attitude)
+        for axis in range(3):
+            self.rate[axis] = clamp(words[rate + axis], _FASTEST)
+            self.bias[axis] = clamp(words[bias + axis], self.words[self.at + GYRO_MOST_BIAS])
+        self.margin = max(min(margin, UNKNOWN), 0)
+        self.read_at = -1
+        self.spin_known = False
+
+    def propagate(self, now: int, sensors: "array[int]") -> None:
+        """Carry the attitude forward to this frame."""
+        words = self.words
+        response = self.response
+        turned = self.turned
+        for axis in range(3):
+            self.rate[axis] = clamp(self.rate[axis] + response.commanded[TURN_AT + axis], _FASTEST)
+            self.spin_change[axis] = response.expected[TURN_AT + axis]
+        if not sensors[VALID] & GYRO_FITTED:  # the rider was lost; the next one's totals make up for it
+            return
+        steps = 0 if self.read_at < 0 else min(now - self.read_at, _LONGEST_CARRY)
+        self.read_at = now
+        self.still = 0
+        for axis in range(3):
+            total = sensors[GYRO + axis] & LIMIT
+            turned[axis] = ((total - self.totals[axis] + (LIMIT >> 1)) & LIMIT) - (LIMIT >> 1)
+            self.totals[axis] = total
+            self.still |= 0 if turned[axis] else 1 << axis
+        if steps <= 0:
+            return
+        if not (self.has_gyro() and self._take_gyro(now, steps)):
+            for axis in range(3):
+                mean = clamp(self.rate[axis] - response.outstanding[TURN_AT + axis], LIMIT // steps)
+                turned[axis] = mean * steps // words[RATE]
+        self.attitude.turn(turned)
+        size = abs(turned[X]) + abs(turned[Y]) + abs(turned[Z])
+        growth = (min(words[self.at + GYRO_DRIFT], 1 << 17) * steps + 999) // 1000 + (size >> 8)
+        if steps > 1 or size > ONE:  # the axis may have moved meanwhile
+            growth += (size >> 6) + min(size >> 10, 2048) * min(size >> 10, 2048)
+        self.margin = min(self.margin + growth, UNKNOWN)
+        kept = ONE - ratio(steps, _PULL_SECONDS * words[RATE])
+        self.slack = min(times(self.slack, kept) + growth, UNKNOWN)
+        for axis in range(3):
+            self.pulled[axis] = times(self.pulled[axis], kept)
+
+    def correct(self, sensors: "array[int]") -> bool:
+        """Weigh the star tracker's fix. Return whether there was one to use."""
+        words = self.words
+        innovation = self.innovation
+        if not sensors[VALID] & TRACKER_VALID or (self.alarms & (1 << TRACKER_DROPPED) and self.has_gyro()):
+            return False
+        if self.margin >= UNKNOWN:
+            self.attitude.take(sensors, STAR_TRACKER)
+        if self.attitude.turn_to_into(innovation, sensors, STAR_TRACKER):
+            self.attitude.negate()
+        limit = min(words[self.at + TRACKER_LIMIT], UNKNOWN)
+        size = max(abs(innovation[X]), abs(innovation[Y]), abs(innovation[Z]))
+        fix = sensors[STAR_TRACKER + 1] ^ sensors[STAR_TRACKER + 2] ^ sensors[STAR_TRACKER + 3]
+        repeated = fix == self.last_fix
+        self.last_fix = fix
+        if not self.has_gyro():
+            self.follow(innovation, 1)
+        elif repeated:
+            self.margin = min(self.margin, size + limit)
+        elif size > self.margin + limit:
+            self._disagree(size, limit)
+            return False
+        else:
+            self.disagreements = max(self.disagreements - 1, 0)
+            self._update(limit)
+        return True
+
+    def follow(self, innovation: "array[int]", slowness: int) -> None:
+        """Without the gyro: an alpha-beta filter on the fixes, with alpha = 2^-`slowness`."""
+        for axis in range(3):
+            innovation[axis] >>= slowness
+            faster = clamp(innovation[axis], _FASTEST) * self.words[RATE] >> (slowness + 1)
+            self.rate[axis] = clamp(self.rate[axis] + clamp(faster, self.words[self.at + GYRO_JOLT]), _FASTEST)
+        self.attitude.turn(innovation)
+        self.margin = 0
+
+    def drop_gyro(self) -> None:
+        self.alarms |= 1 << GYRO_DROPPED
+        for axis in range(3):
+            self.spin[axis] = self.spin_change[axis] = 0
+
+    def finish(self) -> None:
+        """After the step's corrections."""
+        self.attitude.find_matrix()
+        if UNKNOWN > self.margin > self.words[self.at + MOST_MARGIN]:
+            self.alarms |= 1 << ATTITUDE_IN_DOUBT
+
+    def _take_gyro(self, now: int, steps: int) -> bool:
+        """Make `turned` the turn against the local frame, and follow the rate. Return False if it is not credible."""
+        words = self.words
+        turned = self.turned
+        rate = words[RATE]
+        frame_rate = self.frame_rate.at(now - (steps >> 1))
+        jolt = 0
+        for axis in range(3):
+            spin = clamp(turned[axis], LIMIT >> 5) * rate // steps
+            drift = self.bias[axis] + times(frame_rate, self.attitude.matrix[6 + axis])
+            owed = self.remainder[axis] + clamp(drift // rate, LIMIT // steps) * steps
+            self.remainder[axis] = owed % 1000
+            turned[axis] -= owed // 1000
+            self.innovation[axis] = spin
+            jolt = max(jolt, abs(spin - drift // 1000 - self.rate[axis]))
+        if steps == 1 and jolt > words[self.at + GYRO_JOLT] and self.margin < UNKNOWN:  # more than any jet can do
+            self.jolts += 1
+            if self.jolts >= _JOLTS:
+                self.drop_gyro()
+            return False
+        self.jolts = max(self.jolts - 1, 0)
+        for axis in range(3):
+            spin = clamp(self.innovation[axis], _FASTEST)
+            if self.spin_known and steps == 1:
+                self.spin_change[axis] = spin - self.spin[axis]
+            self.spin[axis] = spin
+            mean = clamp(turned[axis], LIMIT >> 5) * rate // steps
+            error = mean + self.response.outstanding[TURN_AT + axis] - self.rate[axis]
+            if steps == 1 and self.spin_known and abs(error) < words[self.at + GYRO_FLOOR] >> 1:
+                error = (error + 2) >> 2  # only noise is smoothed
+            self.rate[axis] = clamp(self.rate[axis] + error, _FASTEST)
+        self.spin_known = True
+        return True
+
+    def _update(self, limit: int) -> None:
+        """The measurement update. After an outage the margin is wide, and the gain rises with it."""
+        words = self.words
+        innovation = self.innovation
+        acquiring = self.margin > 4 * limit
+        gain = ONE if acquiring else max(ratio(self.margin, self.margin + (limit >> 2)), words[self.at + TRACKER_GAIN])
+        self.margin -= times(self.margin, gain)
+        for axis in range(3):
+            if self.margin < limit >> 3 and not acquiring:
+                learned = self.bias[axis] - scale(innovation[axis], words[self.at + GYRO_BIAS_GAIN])
+                self.bias[axis] = clamp(learned, words[self.at + GYRO_MOST_BIAS])
+            innovation[axis] = times(innovation[axis], gain)
+            self.pulled[axis] = 0 if acquiring else clamp(self.pulled[axis] + innovation[axis], LIMIT)
+            if abs(self.pulled[axis]) > self.slack + limit:
+                self._blame(axis)
+        self.attitude.turn(innovation)
+
+    def _disagree(self, size: int, limit: int) -> None:
+        innovation = self.innovation
+        if not self.disagreements:
+            self.sudden = size > 2 * (self.margin + limit) and self.margin < limit >> 3
+            copy_words(self.first_rejected, 0, innovation, 0, 3)
+        self.disagreements += 1
+        if self.disagreements < _DISAGREEMENTS:
+            return
+        self.alarms |= 1 << TRACKER_DROPPED
+        for axis in range(3):
+            growing = abs(innovation[axis] - self.first_rejected[axis]) > limit + (size >> 4)
+            if growing or (abs(innovation[axis]) == size and not self.sudden):
+                self._blame(axis)
+
+    def _blame(self, axis: int) -> None:
+        """The two drift apart about this axis. A gyro that has stopped counting is the liar."""
+        if self.still & (1 << axis):
+            self.drop_gyro()
+        else:
+            self.alarms |= 1 << TRACKER_DROPPED | 1 << ATTITUDE_IN_DOUBT

@@ -1,0 +1,77 @@
+"""From what a sensor reads where it is bolted on, to what it would read at the centre of mass, in the local frame.
+
+Positions count from where the centre of mass is when docked. So the translation laws see a point that arrives at
+zero, as they do without attitude.
+"""
+
+from array import array
+
+from flight.attitude.estimator import Estimator
+from flight.attitude.rotation import TO_RADIANS, cross_into, swing_into, to_local_into
+from flight.fixed import LIMIT, ONE, X, Y, Z, along, clamp, direction_into, times, zeros
+from flight.layout import (
+    METER_MOUNT,
+    MOUNT_LATENCY,
+    MOUNT_ORIGIN,
+    MOUNT_POSITION,
+    MOUNT_WORDS,
+    MOUNTS,
+    RATE,
+    RIGID_BODY,
+)
+from flight.table import Table
+
+
+class Mounts:
+    def __init__(self, table: Table, estimator: Estimator) -> None:
+        self.words = table.words
+        self.first = table.starts[MOUNTS]
+        self.meter = table.starts[RIGID_BODY] + METER_MOUNT
+        self.estimator = estimator
+        self.vector = zeros(3)
+        self.small_turn = zeros(3)  # Q15 radians
+        self.swing = zeros(3)
+
+    def centripetal_into(self, change: "array[int]") -> None:
+        """Write ω × (ω × r) over a step: what the accelerometer feels of a steady spin."""
+        spin = self.estimator.spin
+        swing_into(change, spin, self.words, self.meter)
+        for axis in range(3):
+            self.small_turn[axis] = clamp(times(-spin[axis], TO_RADIANS) // self.words[RATE], ONE)
+        cross_into(change, change, self.small_turn, 0)
+
+    def remove_tangential(self, change: "array[int]") -> None:
+        """Take Δω × r off the accelerometer's `change`."""
+        swing_into(self.swing, self.estimator.spin_change, self.words, self.meter)
+        for axis in range(3):
+            change[axis] = clamp(change[axis] - self.swing[axis], LIMIT)
+
+    def range_rate(self, number: int, sight_sensor: "array[int]", rate: int) -> int:
+        """Return that sensor's range `rate` less its own swing about the centre of mass."""
+        swing_into(self.swing, self.estimator.rate, self.words, self.first + number * MOUNT_WORDS + MOUNT_POSITION)
+        self._sight_body(sight_sensor)
+        return clamp(rate + along(self.swing, X, self.vector), LIMIT)
+
+    def relocate(self, number: int, sight: "array[int]", distance: int) -> int:
+        """Turn that sensor's `sight` into the local frame and move its origin. Return the range from there."""
+        words = self.words
+        mount = self.first + number * MOUNT_WORDS
+        vector = self.vector
+        self._sight_body(sight)
+        for axis in range(3):
+            vector[axis] = clamp(times(distance, vector[axis]) + words[mount + MOUNT_POSITION + axis], LIMIT)
+            turned = times(self.estimator.rate[axis], words[mount + MOUNT_LATENCY])  # since the sensor looked
+            self.small_turn[axis] = clamp(times(turned, TO_RADIANS), ONE)
+        cross_into(self.swing, vector, self.small_turn, 0)
+        for axis in range(3):
+            vector[axis] = clamp(vector[axis] + self.swing[axis], LIMIT)
+        to_local_into(vector, self.estimator.attitude.matrix, vector)
+        for axis in range(3):
+            vector[axis] = clamp(vector[axis] - words[mount + MOUNT_ORIGIN + axis], LIMIT)
+        return direction_into(sight, vector)
+
+    def _sight_body(self, sight_sensor: "array[int]") -> None:
+        """A sensor's axes are those of the local frame when the vehicle faces along the V-bar, with z down."""
+        self.vector[X] = sight_sensor[Y]
+        self.vector[Y] = -sight_sensor[Z]
+        self.vector[Z] = -sight_sensor[X]
