@@ -105,7 +105,7 @@ class Jets:
             commands[at + JET_PULSES + (jet >> 1)] = pulses[jet] >> 2 | pulses[jet + 1] >> 2 << PULSE_BITS
 
     def _mix(self, shares: "array[int]", first: int) -> int:
-        """Add up the recipes for three axes, scaled alike so that none passes a whole step. Return the largest share."""
+        """Add up three axes' recipes, scaled alike so that none passes a whole step. Return the largest share."""
         words = self.words
         case = self.cases + self.case * CASE_WORDS + CASE_RECIPES
         within = ONE

@@ -7,6 +7,9 @@ import numpy as np
 from flight.guidance.homing import CAPTURE
 from ground.arrays import Array
 from ground.scenario import Scenario
+from ground.tables.control import Control
+from ground.tables.events import Event
+from ground.tables.reference import on_main
 from ground.tables.terminal import DETOUR_RADII, FINAL_TIME, Terminal
 from ground.tables.words import MILLIMETRE
 
@@ -39,6 +42,13 @@ def approach_budget(scenario: Scenario, terminal: Terminal, state: Array, orbit_
             cruise if hold.at_range > entry else max(terminal.contact_speed, hold.at_range / FINAL_TIME)
         )
     return time, float(speed_change)
+
+
+def budget_with_attitude(scenario: Scenario, control: Control, events: list[Event], budget: float) -> float:
+    """Return a point mass's `budget` (m/s) with what the layout of the jets wastes, and a slew for each large burn."""
+    large = [float(np.linalg.norm(event.burn.dv)) for event in events if on_main(scenario.vehicle, event.burn.dv)]
+    slew = 1.5 * control.slew_rate * float(control.jets.costs[6:].max())
+    return sum(large) + (budget - sum(large)) * control.waste + slew * (len(large) + bool(large))
 
 
 def _corners(scenario: Scenario, position: Array) -> list[Array]:

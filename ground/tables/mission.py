@@ -9,14 +9,17 @@ from typing import Self
 import numpy as np
 
 from flight import layout
+from flight.fixed import ONE
 from ground.arrays import Array
 from ground.errors import SoftdockWarning
 from ground.orbits import Body, lowest_radius, period
 from ground.planners import Plan
 from ground.planners.defaults import altitude_floor
 from ground.scenario import Scenario
-from ground.tables.budget import approach_budget
+from ground.tables.attitude import attitude_sections
+from ground.tables.budget import approach_budget, budget_with_attitude
 from ground.tables.clearance import Clearance
+from ground.tables.control import Control, design_control
 from ground.tables.escapes import escape_words
 from ground.tables.events import MAX_SHIFT, Event, build_events, event_words
 from ground.tables.file import Sections, pack_table, word_count
@@ -41,7 +44,7 @@ from ground.tables.terminal import (
     steering_settings,
     stop_words,
 )
-from ground.tables.words import MILLIMETRE, quantity
+from ground.tables.words import MICROMETRE_PER_SECOND, MILLIMETRE, quantity
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +68,7 @@ class Mission:
     events: list[Event] = field(repr=False)
     bands: list[Band] = field(repr=False)
     terminal: Terminal = field(repr=False)
+    control: Control | None = field(default=None, repr=False)
 
     @property
     def dv_transfer(self) -> float:
@@ -99,6 +103,7 @@ def build_mission(scenario: Scenario, *, plan: Plan | None = None) -> Mission:
 
     Raises NoSolutionError if the mission is beyond the thrusters, and InputError if beyond the integer ranges.
     """
+    scenario, control = design_control(scenario)
     check_step(scenario)
     plan = plan or transfer_plan(scenario)
     if plan is not None:
@@ -109,7 +114,7 @@ def build_mission(scenario: Scenario, *, plan: Plan | None = None) -> Mission:
 
     # The transfer, with burns of finite length.
     start = Moment(0.0, np.array([vehicles.target, vehicles.chaser]), scenario.vehicle.mass)
-    stages = [] if plan is None else build_stages(scenario, plan)
+    stages = [] if plan is None else build_stages(scenario, plan, control)
     reference = Reference(scenario.body, start, [burn for stage in stages for burn in stage.burns])
     events = build_events(scenario, stages, reference, has_target)
     end = events[-1].burn.end if events else start
@@ -129,12 +134,16 @@ def build_mission(scenario: Scenario, *, plan: Plan | None = None) -> Mission:
     if has_target:
         arrival = end.local(scenario.body)
         quantity(float(np.linalg.norm(arrival[:3])), MILLIMETRE, "The range at which homing begins")
-        check_docking_thrusters(scenario, end.mass, span.orbit_rate)
+        check_docking_thrusters(scenario, end.mass, span.orbit_rate, control.coarseness if control else 1)
         homing_time, homing_dv = approach_budget(scenario, terminal, arrival, span.orbit_rate)
         expected_time, budget = expected_time + homing_time, budget + homing_dv
+    if control is not None:
+        budget = budget_with_attitude(scenario, control, events, budget)
     check_propellant(scenario, budget, "the burns and the approach take about")
 
-    mission = Mission(scenario, plan, b"", end.time, expected_time, budget, start, reference, events, bands, terminal)
+    mission = Mission(
+        scenario, plan, b"", end.time, expected_time, budget, start, reference, events, bands, terminal, control
+    )
     return replace(mission, table=pack_table(_sections(mission, span)))
 
 
@@ -174,6 +183,9 @@ def _sections(mission: Mission, span: _Span) -> Sections:
         **braking_settings(scenario, terminal),
         **safety_settings(scenario, terminal, span.target, span.nearest),
     }
+    if mission.control is not None:  # the least that the laws ask for must be one that any direction can give
+        settings[layout.MIN_PULSE] = min(math.ceil(settings[layout.MIN_PULSE] * mission.control.coarseness - 0.01), ONE)
+        settings[layout.TAIL_STEPS] += 1  # the gyro shows a pulse a step later than the accelerometer
     sections = {
         layout.SETTINGS: [[settings[place] for place in range(len(layout.SETTINGS_KINDS))]],
         layout.EVENTS: [event_words(scenario, event) for event in mission.events],
@@ -188,4 +200,6 @@ def _sections(mission: Mission, span: _Span) -> Sections:
         sections |= {layout.GUARD: [guard_words(mission, span.target)], layout.TRUST: trust_words(mission)}
         room = (layout.TABLE_MAX_WORDS - word_count(sections)) // layout.ESCAPE_WORDS
         sections[layout.ESCAPES] = escape_words(scenario, mission.clearance, mission.start, mission.events, room)
+    if mission.control is not None:
+        sections |= attitude_sections(mission, mission.control, settings[layout.QUIET_LIMIT] * MICROMETRE_PER_SECOND)
     return sections

@@ -27,8 +27,11 @@ def check_propellant(scenario: Scenario, needed: float, what: str) -> None:
         )
 
 
-def check_docking_thrusters(scenario: Scenario, mass: float, orbit_rate: float) -> None:
-    """Refuse thrusters too weak to hold the approach, or too coarse for the contact limits, at `mass` (kg)."""
+def check_docking_thrusters(scenario: Scenario, mass: float, orbit_rate: float, coarseness: float = 1) -> None:
+    """Refuse thrusters too weak to hold the approach, or too coarse for the contact limits, at `mass` (kg).
+
+    Along its strongest axis the vehicle has `coarseness` times its `thrust`.
+    """
     vehicle, docking = scenario.vehicle, scenario.docking
     acceleration = vehicle.thrust / mass
     needed = max(2.5 * 2 * orbit_rate * scenario.guidance.approach_speed, 0.004)
@@ -42,10 +45,10 @@ def check_docking_thrusters(scenario: Scenario, mass: float, orbit_rate: float) 
         (docking.max_closing_speed - docking.min_closing_speed) / 4,
         docking.max_lateral_speed / 3,
     )
-    if acceleration * vehicle.minimum_pulse > finest:
+    if (least := acceleration * vehicle.minimum_pulse * coarseness) > finest:
         raise NoSolutionError(
             f"The thrusters are too coarse to dock: their shortest pulse adds "
-            f"{acceleration * vehicle.minimum_pulse:.2g} m/s, and the contact limits need {finest:.2g} m/s or less. "
+            f"{least:.2g} m/s, and the contact limits need {finest:.2g} m/s or less. "
             "Lower vehicle.thrust or vehicle.minimum_pulse."
         )
 

@@ -30,11 +30,16 @@ def main_threshold(vehicle: Vehicle) -> float:
     return max(1.0, 20 * vehicle.main_thrust / vehicle.mass * (vehicle.minimum_pulse + vehicle.valve_lag))
 
 
+def on_main(vehicle: Vehicle, dv: Array) -> bool:
+    """Whether a burn is for the main engine."""
+    return float(np.linalg.norm(dv)) > main_threshold(vehicle)
+
+
 def burn_cost(vehicle: Vehicle, mass: float, dv: Array) -> tuple[float, float]:
     """Return how long a burn lasts (s) and the propellant it takes (kg). Thrusters pay for each axis."""
     size = float(np.linalg.norm(dv))
     spent, force = size, vehicle.main_thrust
-    if size <= main_threshold(vehicle):
+    if not on_main(vehicle, dv):
         spent = float(np.abs(dv).sum())
         force = vehicle.thrust * spent / float(np.abs(dv).max()) if size else vehicle.thrust
     propellant = -mass * math.expm1(-spent / vehicle.exhaust_speed)

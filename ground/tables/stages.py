@@ -21,6 +21,7 @@ from ground.orbits.trajectory import least, local_states, plan_states, sample_ti
 from ground.planners import Plan, Rendezvous, plan_approach
 from ground.planners.defaults import AIM_DISTANCE
 from ground.scenario import Scenario
+from ground.tables.control import Control, turn_times
 from ground.tables.reference import FlownBurn, Moment, Reference, burn_cost, retarget
 
 SETTLE_TIME = 200.0
@@ -50,24 +51,24 @@ def lever_scale(mu: float, start: Array, end: Array, time_to_go: float) -> float
     return min(time_to_go, 1 / mean_motion(radius, mu))
 
 
-def build_stages(scenario: Scenario, plan: Plan) -> list[Stage]:
+def build_stages(scenario: Scenario, plan: Plan, control: Control | None = None) -> list[Stage]:
     """Return the one or two stages that fly `plan` to where homing can begin."""
     body, aim = scenario.body, plan.rendezvous.aim
     begin = Moment(0.0, np.array([plan.rendezvous.target, plan.rendezvous.chaser]), scenario.vehicle.mass)
     if plan.virtual_target:
-        return [_stage(scenario, plan, begin, None)]
+        return [_stage(scenario, control, plan, begin, None)]
     sigma = _arrival_sigma(scenario, plan)
     for near_aim in _near_aims(scenario, aim):
         if sigma < 0.1 * np.linalg.norm(near_aim[:3]):
-            stage = _stage(scenario, plan, begin, _with_approach(scenario, near_aim))
+            stage = _stage(scenario, control, plan, begin, _with_approach(scenario, near_aim))
             if closest_pass(scenario, plan, begin, stage) >= min(scenario.safety.keep_out, 0.8 * _size(near_aim)):
                 return [stage]
     target = plan_states(plan, _arrival_time(plan))[0]
     for distance in np.outer([1, 3, 10], [-1, 1]).ravel() * max(_LEAST_STAND_OFF, 12 * sigma):
         stand_off = to_local(target, propagate(target, distance / np.linalg.norm(target[3:]), body), body)
-        first = _stage(scenario, plan, begin, stand_off)
+        first = _stage(scenario, control, plan, begin, stand_off)
         if closest_pass(scenario, plan, begin, first) >= 0.3 * abs(distance):
-            return [first, _closing_stage(scenario, first.burns[-1].end)]
+            return [first, _closing_stage(scenario, control, first.burns[-1].end)]
     raise NoSolutionError(
         f"The {plan.method} plan cannot be flown clear of the target (safety.keep_out is "
         f"{scenario.safety.keep_out:g} m). Try another plan.duration or plan.aim_position."
@@ -128,13 +129,13 @@ def _arrival_sigma(scenario: Scenario, plan: Plan) -> float:
     return error * last.size * burn_cost(vehicle, mass, last.dv_local)[0] / 2
 
 
-def _closing_stage(scenario: Scenario, arrival: Moment) -> Stage:
+def _closing_stage(scenario: Scenario, control: Control | None, arrival: Moment) -> Stage:
     target, chaser = propagate(arrival.pair, 1.5 * SETTLE_TIME, scenario.body)
     aim = np.array([0, -homing_distance(scenario), 0, 0, 0, 0])
     problem = Rendezvous(scenario.body, target, chaser, aim, "j2")
     plan = plan_approach(problem, keep_out=scenario.safety.keep_out, move_aim=True)
     begin = Moment(arrival.time + 1.5 * SETTLE_TIME, np.array([target, chaser]), arrival.mass)
-    return _stage(scenario, plan, begin, _with_approach(scenario, plan.rendezvous.aim))
+    return _stage(scenario, control, plan, begin, _with_approach(scenario, plan.rendezvous.aim))
 
 
 def _arrival_time(plan: Plan) -> float:
@@ -146,7 +147,7 @@ def _arrival_time(plan: Plan) -> float:
     return last if last > 0 and (waits or plan.virtual_target) else plan.duration
 
 
-def _stage(scenario: Scenario, plan: Plan, begin: Moment, aim: Array | None) -> Stage:
+def _stage(scenario: Scenario, control: Control | None, plan: Plan, begin: Moment, aim: Array | None) -> Stage:
     """Fly `plan` from `begin` to `aim`, or to wherever it leads a chaser with a virtual target."""
     arrival = _arrival_time(plan)
     impulses = [(burn.time, burn.dv_local) for burn in plan.burns if burn.size or burn.time == arrival]
@@ -156,7 +157,7 @@ def _stage(scenario: Scenario, plan: Plan, begin: Moment, aim: Array | None) -> 
         impulses.insert(0, (0.0, np.zeros(3)))
     if aim is not None:  # or retargeting would share the new arrival velocity out among the burns, and bend the path
         impulses[-1] = (arrival, impulses[-1][1] + (aim - plan.rendezvous.aim)[3:])
-    spans = _burn_spans(scenario, begin.mass, impulses)
+    spans = _burn_spans(scenario, begin.mass, impulses, turn_times(scenario, control, begin.time, impulses))
     points = [(start, dv, True) for (start, _), (_, dv) in zip(spans, impulses, strict=True)]
     points += [(time, np.zeros(3), False) for time in _midcourse_times(plan, arrival, spans)]
     points.sort(key=lambda point: point[0])
@@ -174,17 +175,20 @@ def _stage(scenario: Scenario, plan: Plan, begin: Moment, aim: Array | None) -> 
     return Stage(burns, planned)
 
 
-def _burn_spans(scenario: Scenario, mass: float, impulses: list[tuple[float, Array]]) -> list[tuple[float, float]]:
-    """Centre each burn on its impulse, as far as the start and the burn before allow."""
-    spans, free, arrival = [], _CALIBRATION_TIME, impulses[-1][0]
-    for time, dv in impulses:
+def _burn_spans(
+    scenario: Scenario, mass: float, impulses: list[tuple[float, Array]], turns: list[float]
+) -> list[tuple[float, float]]:
+    """Centre each burn on its impulse, as far as the start, the burn before and the time to turn (s) allow."""
+    spans, free, arrival = [(0.0, 0.0)], _CALIBRATION_TIME, impulses[-1][0]
+    for (time, dv), turn in zip(impulses, turns, strict=True):
         duration, propellant = burn_cost(scenario.vehicle, mass, dv)
         start = max(time - duration / 2, free)
         if start > time + 0.02 * arrival + 2 * _CALIBRATION_TIME or duration > 0.6 * arrival:
             raise _too_weak(scenario, dv, duration)
+        start = max(start, spans[-1][1] + turn)
         spans.append((start, start + duration))
         free, mass = start + 1.2 * duration + 3, mass - propellant
-    return spans
+    return spans[1:]
 
 
 def _too_weak(scenario: Scenario, dv: Array, duration: float) -> NoSolutionError:
