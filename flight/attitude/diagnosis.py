@@ -3,10 +3,10 @@
 What they show beyond the jets' model is summed with a memory of about eight steps, as six numbers: a Δv, and a Δω
 times a lever that makes the two alike. When one passes its tolerance, the direction of the six names the culprit:
 
-    along a jet's own effect          it is stuck on: shut its string
-    against it, just after it fired   it is dead: use the recipes without it
-    a Δω alone                        the gyro
-    a Δv alone                        the main engine if that has fired, and otherwise the accelerometer
+    along a jet's own effect           it is stuck on: shut its string
+    against it, by about what it owes  it is dead: use the recipes without it
+    a Δω alone                         the gyro
+    a Δv alone                         the main engine if that has fired, and otherwise the accelerometer
 
 Twin jets look alike. If the first one blamed was innocent the fault soon shows again, and the next takes the blame.
 """
@@ -18,7 +18,7 @@ from flight.attitude.estimator import Estimator
 from flight.attitude.jets import Jets
 from flight.attitude.response import TURN_AT
 from flight.compat import const
-from flight.fixed import LIMIT, X, Y, Z, along, clamp, direction_into, scale, times, zeros
+from flight.fixed import LIMIT, ONE, X, Y, Z, along, clamp, direction_into, scale, times, zeros
 from flight.frame import EVERY_STRING, MOST_JETS
 from flight.layout import (
     CASE_CAN_DOCK,
@@ -27,6 +27,7 @@ from flight.layout import (
     GYRO_FLOOR,
     JET_ERROR,
     JET_SIGNATURE,
+    JET_SIZE,
     JET_STRING,
     JET_WORDS,
     METER_FLOOR,
@@ -40,7 +41,6 @@ from flight.table import Table
 
 _SUM_BITS = const(3)
 _MISMATCHES = const(2)  # steps in a row before one is believed
-_RECENT_STEPS = const(12)
 _SAME_FAULT_SECONDS = const(20)
 _MOST_FAULTS = const(3)
 _UNLEARNED_READINGS = const(4)  # until then the accelerometer's bias is in the sums
@@ -126,8 +126,10 @@ class Diagnosis:
             if cleared or not words[record + JET_STRING] & jets.strings:
                 continue
             fit = self._fit(record + JET_SIGNATURE)
-            if fit > best or (-fit > best and now - jets.fired_at[jet] < _RECENT_STEPS):
-                best = abs(fit)
+            owed = times(min(words[record + JET_SIZE], LIMIT >> 5) << 4, min(jets.recently(jet, now) >> 3, ONE))
+            score = fit if fit >= 0 or -fit > owed else -fit - (fit >> 5)  # dead, rather than its opposite stuck
+            if score > best:
+                best = score
                 culprit = jet
                 stuck = fit > 0
         if culprit >= 0:

@@ -14,7 +14,7 @@ from array import array
 from flight.alarms import ATTITUDE_IN_DOUBT, GYRO_DROPPED, TRACKER_DROPPED
 from flight.attitude.frame_rate import FrameRate
 from flight.attitude.response import TURN_AT, Response
-from flight.attitude.rotation import Attitude
+from flight.attitude.rotation import TO_RADIANS, Attitude, cross_into
 from flight.compat import const
 from flight.fixed import LIMIT, ONE, X, Y, Z, clamp, copy_words, ratio, scale, times, zeros
 from flight.frame import GYRO, GYRO_FITTED, STAR_TRACKER, TRACKER_VALID, VALID
@@ -40,6 +40,7 @@ _FASTEST = const(1 << 22)  # µrad/s
 _LONGEST_CARRY = const(4095)  # steps; keeps the products below within a small integer
 _DISAGREEMENTS = const(6)  # fixes rejected, less those accepted; at 5 % of outliers, once in 10^7 steps
 _JOLTS = const(3)
+_STILL_STEPS = const(5)  # noise alone gives this once in 10^7
 _PULL_SECONDS = const(64)  # the memory of the test for a slow drift
 
 
@@ -63,11 +64,13 @@ class Estimator:
         self.spin_known = False
         self.remainder = zeros(3)  # nrad
         self.turned = zeros(3)
+        self.still = zeros(3)  # steps for which each total has not moved
+        self.drift = zeros(3)  # the local frame's rate in body axes, nrad/s
         self.innovation = zeros(3)
         self.first_rejected = zeros(3)
         self.pulled = zeros(3)  # the recent corrections, summed
         self.slack = 0  # what an honest gyro may have needed of them
-        self.last_fix = self.disagreements = self.jolts = self.still = 0
+        self.last_fix = self.disagreements = self.jolts = 0
         self.sudden = False
 
     def has_gyro(self) -> bool:
@@ -95,12 +98,11 @@ class Estimator:
             return
         steps = 0 if self.read_at < 0 else min(now - self.read_at, _LONGEST_CARRY)
         self.read_at = now
-        self.still = 0
         for axis in range(3):
             total = sensors[GYRO + axis] & LIMIT
             turned[axis] = ((total - self.totals[axis] + (LIMIT >> 1)) & LIMIT) - (LIMIT >> 1)
             self.totals[axis] = total
-            self.still |= 0 if turned[axis] else 1 << axis
+            self.still[axis] = 0 if turned[axis] else min(self.still[axis] + 1, _STILL_STEPS)
         if steps <= 0:
             return
         if not (self.has_gyro() and self._take_gyro(now, steps)):
@@ -170,11 +172,11 @@ class Estimator:
         words = self.words
         turned = self.turned
         rate = words[RATE]
-        frame_rate = self.frame_rate.at(now - (steps >> 1))
+        self._find_drift(now, steps)
         jolt = 0
         for axis in range(3):
             spin = clamp(turned[axis], LIMIT >> 5) * rate // steps
-            drift = self.bias[axis] + times(frame_rate, self.attitude.matrix[6 + axis])
+            drift = clamp(self.drift[axis] + self.bias[axis], LIMIT)
             owed = self.remainder[axis] + clamp(drift // rate, LIMIT // steps) * steps
             self.remainder[axis] = owed % 1000
             turned[axis] -= owed // 1000
@@ -198,6 +200,20 @@ class Estimator:
             self.rate[axis] = clamp(self.rate[axis] + error, _FASTEST)
         self.spin_known = True
         return True
+
+    def _find_drift(self, now: int, steps: int) -> None:
+        """Find the local frame's rate in the body axes of halfway through these steps."""
+        frame_rate = self.frame_rate.at(now - (steps >> 1))
+        for axis in range(3):
+            self.drift[axis] = times(frame_rate, self.attitude.matrix[6 + axis])
+        if steps > 1:
+            half_turn = self.innovation
+            for axis in range(3):
+                turned = clamp(self.rate[axis] // self.words[RATE], LIMIT // steps) * steps
+                half_turn[axis] = clamp(times(turned >> 1, TO_RADIANS), ONE)
+            cross_into(half_turn, self.drift, half_turn, 0)
+            for axis in range(3):
+                self.drift[axis] += half_turn[axis]
 
     def _update(self, limit: int) -> None:
         """The measurement update. After an outage the margin is wide, and the gain rises with it."""
@@ -226,13 +242,15 @@ class Estimator:
             return
         self.alarms |= 1 << TRACKER_DROPPED
         for axis in range(3):
-            growing = abs(innovation[axis] - self.first_rejected[axis]) > limit + (size >> 4)
-            if growing or (abs(innovation[axis]) == size and not self.sudden):
+            growth = abs(innovation[axis] - self.first_rejected[axis])
+            if growth > (limit >> 1) + (size >> 4) or (abs(innovation[axis]) == size and size < 2 * limit):
                 self._blame(axis)
+        if not self.sudden:
+            self.alarms |= 1 << ATTITUDE_IN_DOUBT
 
     def _blame(self, axis: int) -> None:
         """The two drift apart about this axis. A gyro that has stopped counting is the liar."""
-        if self.still & (1 << axis):
+        if self.still[axis] >= _STILL_STEPS:
             self.drop_gyro()
         else:
             self.alarms |= 1 << TRACKER_DROPPED | 1 << ATTITUDE_IN_DOUBT

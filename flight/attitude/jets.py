@@ -47,6 +47,7 @@ class Jets:
         self.gross = 0  # about the root sum square of the pulses' sizes, by which their errors grow
         self.firing = 0  # how many jets
         self.fired_at = zeros(MOST_JETS)  # the step
+        self.recent = zeros(MOST_JETS)  # its pulses until then, summed and fading over 16 steps
         self.strained = False  # whether the turn asked was beyond the jets
         self.pulses = zeros(MOST_JETS)  # fractions of the step
         self.turning = zeros(MOST_JETS)
@@ -78,7 +79,7 @@ class Jets:
         turning = self.turning
         pushing = self._mix(pulses, 0)
         busiest = self._mix(turning, TURN_AT)
-        self.strained = busiest >= ONE
+        self.strained = busiest > ONE - (ONE >> 6)
         turn_share = ratio(ONE - min(pushing, ONE >> 1), busiest)
         push_share = ONE
         for jet in range(self.count):
@@ -92,11 +93,17 @@ class Jets:
                 largest = max(largest, self._fire(jet, times(pulses[jet], push_share) + turning[jet]))
                 turning[jet] = 0
                 if pulses[jet]:
+                    self.recent[jet] = self.recently(jet, now) + pulses[jet]
                     self.fired_at[jet] = now
         self.gross = largest + (self.gross - largest) // 3
         lightness = (1 << 26) // mass
         for index in range(6):
             self.given[index] = clamp(times(clamp(self.given[index], LIMIT >> 4) << 4, lightness), LIMIT)
+
+    def recently(self, jet: int, now: int) -> int:
+        """Return about how much a jet has fired of late, in fractions of a step."""
+        steps = now - self.fired_at[jet]
+        return self.recent[jet] - (self.recent[jet] * max(min(steps, 16), 1) >> 4)
 
     def write(self, commands: "array[int]", at: int) -> None:
         """Write the pulses as the words of a JETS frame at `commands[at]`."""

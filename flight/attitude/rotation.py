@@ -13,7 +13,7 @@ from flight.fixed import LIMIT, ONE, X, Y, Z, clamp, copy_words, times, zeros
 QUATERNION_ONE = const(1 << 27)
 TO_RADIANS = const(1074)  # the fraction that takes µrad to Q15 radians
 _TO_MICRORADIANS = const(31250)  # with 2^-6: twice a quaternion's component to µrad
-_LARGEST_TURN = const(65536)  # µrad in one piece; the first-order step is then short by 0.04 %
+_LARGEST_TURN = const(65536)  # µrad in one piece; the first-order step is then short by 0.1 % at most
 _MOST_PIECES = const(32)
 
 
@@ -138,13 +138,12 @@ def to_body_into(vector_body: "array[int]", matrix: "array[int]", vector_local: 
 
 
 def cross_into(product: "array[int]", vector: "array[int]", fractions: "array[int]", at: int) -> None:
-    """Write the cross product of three quantities with the fractions at `fractions[at]`. It may replace `vector`."""
-    x = vector[X]
-    y = vector[Y]
-    z = vector[Z]
-    product[X] = clamp(times(y, fractions[at + Z]) - times(z, fractions[at + Y]), LIMIT)
-    product[Y] = clamp(times(z, fractions[at + X]) - times(x, fractions[at + Z]), LIMIT)
-    product[Z] = clamp(times(x, fractions[at + Y]) - times(y, fractions[at + X]), LIMIT)
+    """Write the cross product of three quantities with the fractions at `fractions[at]`. It may replace either."""
+    x = clamp(times(vector[Y], fractions[at + Z]) - times(vector[Z], fractions[at + Y]), LIMIT)
+    y = clamp(times(vector[Z], fractions[at + X]) - times(vector[X], fractions[at + Z]), LIMIT)
+    product[Z] = clamp(times(vector[X], fractions[at + Y]) - times(vector[Y], fractions[at + X]), LIMIT)
+    product[X] = x
+    product[Y] = y
 
 
 def swing_into(velocity: "array[int]", rate: "array[int]", words: "array[int]", at: int) -> None:

@@ -46,9 +46,11 @@ def approach_budget(scenario: Scenario, terminal: Terminal, state: Array, orbit_
 
 def budget_with_attitude(scenario: Scenario, control: Control, events: list[Event], budget: float) -> float:
     """Return a point mass's `budget` (m/s) with what the layout of the jets wastes, and a slew for each large burn."""
-    large = [float(np.linalg.norm(event.burn.dv)) for event in events if on_main(scenario.vehicle, event.burn.dv)]
-    slew = 1.5 * control.slew_rate * float(control.jets.costs[6:].max())
-    return sum(large) + (budget - sum(large)) * control.waste + slew * (len(large) + bool(large))
+    vehicle = scenario.vehicle
+    large = [event.burn.dv for event in events if control.turns_for(vehicle, event.burn.dv)]
+    as_point = sum(float(np.linalg.norm(dv, 2 if on_main(vehicle, dv) else 1)) for dv in large)
+    turned = sum(float(np.linalg.norm(dv)) * (1 if on_main(vehicle, dv) else control.jets.costs[0]) for dv in large)
+    return float(turned + (budget - as_point) * control.waste + control.slew_cost * (len(large) + bool(large)))
 
 
 def _corners(scenario: Scenario, position: Array) -> list[Array]:

@@ -8,13 +8,12 @@ import numpy as np
 from ground.arrays import Array
 from ground.errors import InputError, NoSolutionError
 from ground.scenario import Scenario
-from ground.scenario.rigid import RigidBody, rigid_body
+from ground.scenario.rigid import BODY_TO_PORT, RigidBody, rigid_body
+from ground.scenario.settings import Vehicle
 from ground.tables.jet_selection import JetSelection, select_jets, warn_of_single_failures
 from ground.tables.reference import on_main
 
-SLEW_COST = 0.15
-"""The speed change (m/s) that starting and stopping a slew may take."""
-
+_SLEW_COST = 0.15  # m/s: about a hundredth of a mission's
 _SLEW_RATES = math.radians(0.2), math.radians(2)  # those of the Apollo CSM, but its slowest
 _CRUISING_SHARE = 0.75  # of the slew rate, at which the autopilot stops accelerating
 _SETTLING = 20.0  # s after a slew
@@ -50,6 +49,20 @@ class Control:
         authority = self.jets.cases[0].authority[:6]
         return float(authority.max() / authority.min())
 
+    @property
+    def slew_cost(self) -> float:
+        """The speed change (m/s) that starting and stopping a slew takes."""
+        return 2 * _CRUISING_SHARE * self.slew_rate * float(self.jets.costs[6:].max())
+
+    def cost(self, dv_body: Array) -> float:
+        """Return the speed change (m/s) that the jets spend to give `dv_body`."""
+        return float(np.maximum(np.outer(dv_body, [1, -1]).ravel(), 0) @ self.jets.costs[:6])
+
+    def turns_for(self, vehicle: Vehicle, dv: Array) -> bool:
+        """Whether to point +x along a burn: it is for the main engine, or that saves the jets more than three slews."""
+        saved = self.cost(BODY_TO_PORT.T @ dv) - self.cost(np.array([np.linalg.norm(dv), 0, 0]))
+        return on_main(vehicle, dv) or saved > 3 * self.slew_cost
+
     def turn_time(self, angle: float, spin: float = 0.0) -> float:
         """Return the time (s) allowed for a turn through `angle`, from a `spin` the wrong way."""
         acceleration = 4 * float(self.stopping.min())
@@ -72,7 +85,7 @@ def design_control(scenario: Scenario) -> tuple[Scenario, Control | None]:
     stopping = turning.min(axis=0).reshape(3, 2).min(axis=1) / 4
     least_turn = turning[0].reshape(3, 2).max(axis=1) * vehicle.minimum_pulse
     slew_rate = min(
-        float(np.clip(SLEW_COST / (2 * jets.costs[6:].max()), *_SLEW_RATES)),
+        float(np.clip(_SLEW_COST / (2 * jets.costs[6:].max()), *_SLEW_RATES)),
         0.4 * scenario.star_tracker.max_rate,  # on each of three axes
         math.sqrt(stopping.min()),  # it can stop within half a radian
     )
@@ -82,8 +95,8 @@ def design_control(scenario: Scenario) -> tuple[Scenario, Control | None]:
     if not _can_hold_engine(scenario, control):
         if "main_thrust" in vehicle.model_fields_set:
             raise NoSolutionError(
-                f"The jets cannot hold the main engine: at {vehicle.main_thrust:g} N its misalignment turns the vehicle "
-                "faster than they can. Lower vehicle.main_thrust, or set it to 0 N."
+                f"The jets cannot hold the main engine: at {vehicle.main_thrust:g} N its misalignment turns the "
+                "vehicle faster than they can. Lower vehicle.main_thrust, or set it to 0 N."
             )
         fitted["main_thrust"] = 0.0
     return scenario.model_copy(update={"vehicle": vehicle.model_copy(update=fitted)}), control
@@ -92,7 +105,7 @@ def design_control(scenario: Scenario) -> tuple[Scenario, Control | None]:
 def turn_times(
     scenario: Scenario, control: Control | None, begin: float, impulses: list[tuple[float, Array]]
 ) -> list[float]:
-    """Return the time (s) to allow before each of a stage's impulses for pointing the main engine.
+    """Return the time (s) to allow before each of a stage's impulses for pointing along it.
 
     A stage that does not `begin` the flight follows a wait long enough to turn in.
     """
@@ -102,7 +115,7 @@ def turn_times(
     forward = None if begin else control.body.start[:, 0]
     for _, dv in impulses:
         times.append(0.0)
-        if on_main(scenario.vehicle, dv):
+        if control.turns_for(scenario.vehicle, dv):
             direction = dv / np.linalg.norm(dv)
             if forward is not None:
                 times[-1] = control.turn_time(math.acos(float(np.clip(forward @ direction, -1, 1))), spin)

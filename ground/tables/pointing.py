@@ -1,4 +1,4 @@
-"""The attitudes of the transfer: the main engine along each large burn, with the target in the radar's field."""
+"""The attitudes of the transfer: +x along each large burn, with the target in the radar's field."""
 
 import math
 
@@ -9,7 +9,6 @@ from ground.scenario import Scenario
 from ground.scenario.rigid import BODY_TO_PORT
 from ground.tables.control import Control
 from ground.tables.events import Event
-from ground.tables.reference import on_main
 
 _ROLLS = np.linspace(0, math.tau, 24, endpoint=False)
 
@@ -17,11 +16,11 @@ _ROLLS = np.linspace(0, math.tau, 24, endpoint=False)
 def transfer_attitudes(scenario: Scenario, control: Control, events: list[Event]) -> list[Array]:
     """Return, for each event, the matrix from body to local axes that is held until it is over.
 
-    That is the attitude of the next burn on the main engine, so the vehicle turns once, straight after the last one.
+    That is the attitude of the next large burn, so the vehicle turns once, straight after the last one.
     With none to come it faces along the V-bar, where the radar sees the whole orbit plane.
     """
     attitudes: list[Array] = []
-    held, large = control.body.start, [on_main(scenario.vehicle, event.burn.dv) for event in events]
+    held, large = control.body.start, [control.turns_for(scenario.vehicle, event.burn.dv) for event in events]
     for number, event in enumerate(events):
         if large[number] or number == len(events) - 1:
             waiting = events[len(attitudes) : number + 1]
