@@ -7,6 +7,7 @@ from flight.alarms import ATTITUDE_IN_DOUBT, GYRO_DROPPED, SENSOR_DROPPED, TRACK
 from flight.attitude.estimator import UNKNOWN
 from flight.fixed import zeros
 from flight.frame import DOCKING_VALID, FRAME_WORDS
+from ground.tables.attitude import filter_gains
 from tests.flight.attitude.conftest import Rig
 from tests.flight.tables import raised
 
@@ -28,8 +29,11 @@ def test_naps_lose_nothing(rig):
 
 
 def test_it_learns_the_gyro_s_bias(rig):
+    angle_gain, bias_gain = filter_gains(rig.mission.scenario, 2e-6)
     rig.step(1000, gyro_error=(1.2e-5, -6e-6, 0))
-    assert list(rig.estimator.bias) == pytest.approx([12_000, -6000, 0], abs=3000)
+    learned = -np.expm1(-1000 * 0.2 * bias_gain / angle_gain)  # the slow pole of the Kalman filter
+    assert learned > 0.5
+    assert list(rig.estimator.bias) == pytest.approx(learned * np.array([12_000, -6000, 0]), abs=1500)
     assert not rig.body.alarms()
 
 
