@@ -25,6 +25,7 @@ class Allocator:
         self.given = zeros(3)  # the Δv they should give, µm/s
         self.firing = False
         self.mass = 0
+        self.strongest = 0  # with attitude: what the strongest jet adds in a step
 
     def weigh(self, mass: int) -> None:
         """Follow the propellant gauge, and tell the laws what they can have: a lighter vehicle accelerates faster."""

@@ -4,7 +4,10 @@ from array import array
 
 from flight.alarms import LINK_GAP
 from flight.allocator import Allocator
+from flight.attitude.body import Body
+from flight.attitude.helm import Helm
 from flight.compat import const
+from flight.features import WITH_ATTITUDE
 from flight.fixed import copy_words
 from flight.frame import (
     ALARMS,
@@ -29,7 +32,7 @@ from flight.frame import (
     USE_STRING_B,
     VALID,
 )
-from flight.layout import GUARD, GUARD_BIAS, RATE
+from flight.layout import GUARD, GUARD_BIAS, RATE, RIGID_BODY
 from flight.modes import RETREAT
 from flight.navigation.accelerometer import Accelerometer
 from flight.navigation.filter import Filter
@@ -58,7 +61,12 @@ class Computer:
         self.monitor = Monitor(table, self.navigation, self.allocator)
         self.watch = Watch(table, self.navigation, self.accelerometer, self.monitor.propulsion)
         self.sequencer = Sequencer(table, self.navigation, self.allocator.request, self.monitor, self.watch)
-        self.now = -1
+        if WITH_ATTITUDE:
+            self.helm: Helm | None = None
+            if table.counts[RIGID_BODY]:
+                self.helm = Helm(Body(table, self.allocator, self.accelerometer), self.sequencer)
+        self.now = -1  # the step of the last frame
+        self.guided_at = -1  # and of the last in which the translation laws ran
         self.link_gap = False
 
     def step(self, sensors: "array[int]", commands: "array[int]") -> None:
@@ -70,32 +78,38 @@ class Computer:
                 commands[word] = 0
             return
         executed = sensors[EXECUTED] == self.now
+        steps = 0 if self.now < 0 else now - self.now
+        self.now = now
+        self.allocator.weigh(sensors[MASS])
+        if WITH_ATTITUDE and self.helm is not None:
+            if self.helm.sense(now, steps, sensors, executed):
+                self._guide(now, sensors, executed)
+                self.helm.guided(now)
+            self.helm.steer(now)
+        else:
+            slept = steps > (LONGEST_CARRY_SECONDS if self.guarded else LONGEST_GAP_SECONDS) * self.rate
+            self.accelerometer.read(sensors, 0 if slept else steps, self.allocator.firing and executed)
+            self._guide(now, sensors, executed)
+            self.allocator.allocate()
+        if self.allocator.firing:
+            self.sequencer.homing.settle(self.allocator.valves)
+        self._write(now, commands)
+
+    def _guide(self, now: int, sensors: "array[int]", executed: bool) -> None:
+        """Fly the centre of mass: screen, navigate, judge, and let a law make its request."""
         steps = self._keep_time(now, sensors)
         measured = self.accelerometer.change
-
-        # Screen.
         self.readings.expire()
-        self.allocator.weigh(sensors[MASS])
-        slept = steps > (LONGEST_CARRY_SECONDS if self.guarded else LONGEST_GAP_SECONDS) * self.rate
-        self.accelerometer.read(sensors, 0 if slept else steps, self.allocator.firing and executed)
         if self.guarded:
             self.watch.sense(now, steps, sensors, measured)
-
-        # Navigate.
         if steps > LONGEST_GAP_SECONDS * self.rate:
             self.navigation.forget()
             steps = 0
         if steps:
             self.navigation.predict(now, steps, measured)
         self.navigation.correct(sensors)
-
-        # Judge, guide and fire.
         self._judge(sensors, executed and steps > 0)
         self.sequencer.step(now, steps, sensors, measured)
-        self.allocator.allocate()
-        if self.allocator.firing:
-            self.sequencer.homing.settle(self.allocator.given)
-        self._write(now, commands)
 
     def _judge(self, sensors: "array[int]", executed: bool) -> None:
         mode = self.sequencer.mode
@@ -108,9 +122,9 @@ class Computer:
             self.watch.heed_thrust()
 
     def _keep_time(self, now: int, sensors: "array[int]") -> int:
-        """Return the steps since the last frame, or zero for the first."""
-        steps = 0 if self.now < 0 else now - self.now
-        self.now = now
+        """Return the steps since the laws last ran, or zero for the first time."""
+        steps = 0 if self.guided_at < 0 else now - self.guided_at
+        self.guided_at = now
         self.link_gap = steps - self.sequencer.transfer.sleep > _LINK_GAP_SECONDS * self.rate
         if not steps:
             on_b = sensors[OPEN_STRING] == STRING_B
@@ -119,7 +133,7 @@ class Computer:
                 on_b = on_b or self.watch.arming.plan[ARM_FLAGS] & USE_STRING_B != 0
             if sensors[EXECUTED] >= 0:  # the valves have obeyed an earlier life of this computer
                 self.sequencer.recover(now, sensors[ORDER])
-                if on_b:
+                if on_b and self.monitor.propulsion.judges:
                     self.monitor.propulsion.string = STRING_B
         return steps
 
@@ -140,3 +154,5 @@ class Computer:
         commands[FILTER_ROW] = navigation.row() if navigation.ready else -1
         if self.watch.driver_fitted:
             copy_words(commands, ARM_AT, self.watch.arming.plan, 0, FRAME_WORDS)
+        if WITH_ATTITUDE and self.helm is not None:
+            self.helm.write(now, commands)

@@ -9,7 +9,10 @@ from array import array
 
 from flight.alarms import ACCELEROMETER_DROPPED, COMMANDS_STOPPED
 from flight.allocator import Allocator
+from flight.attitude.body import Body
+from flight.attitude.standby import Standby
 from flight.compat import const
+from flight.features import WITH_ATTITUDE
 from flight.fixed import LIMIT, copy_words, zeros
 from flight.frame import (
     ALARMS,
@@ -23,6 +26,8 @@ from flight.frame import (
     ESCAPE_BEGUN,
     FIX_WANTED,
     FRAME_WORDS,
+    JETS_AT,
+    JETS_FIRING,
     MAIN,
     MASS,
     MODE,
@@ -36,7 +41,7 @@ from flight.frame import (
     THRUST,
     VALID,
 )
-from flight.layout import GUARD_BIAS
+from flight.layout import GUARD_BIAS, RIGID_BODY
 from flight.modes import DRIFT, RETREAT
 from flight.navigation.accelerometer import Accelerometer
 from flight.navigation.sight import Readings
@@ -70,6 +75,11 @@ class Driver:
         self.allocator = Allocator(table.words)
         self.plausibility = Plausibility(table.words, self.accelerometer, self.allocator)
         self.escape = Escape(table.words, self.plan, self.allocator.request)
+        if WITH_ATTITUDE:
+            self.standby: Standby | None = None
+            if table.counts[RIGID_BODY]:
+                self.standby = Standby(Body(table, self.allocator, self.accelerometer))
+                self.escape.judges = False
         self.driven = zeros(OUTPUT_WORDS)  # its own commands
         self.silent = 0  # steps in a row without a command
         self.missed = 0  # steps without one, less two for each with: a trickle of commands cannot steer
@@ -83,11 +93,15 @@ class Driver:
                 sensors[VALID] |= DRIVER_REPORTS
                 copy_words(sensors, REPORT_AT, self.plan, 0, FRAME_WORDS)
                 sensors[REPORT_AT + STEP] = sensors[STEP]
+            if WITH_ATTITUDE and self.standby is not None:
+                self.standby.report(sensors, self.silent)
 
     def step(self, sensors: "array[int]", commands: "array[int]", heard: bool) -> int:
         """Decide who has the valves. `commands` are the computer's OUTPUT_WORDS, if its COMMANDS frame was `heard`."""
         now = sensors[STEP]
         plan = self.plan
+        if WITH_ATTITUDE and self.standby is not None and commands[JETS_FIRING] and commands[JETS_AT + STEP] != now:
+            heard = False  # half a command is none
         if not self.on:
             return FROM_COMPUTER if heard else NO_COMMAND
         if heard and not plan[ARM_FLAGS] & DRIVER_FIRED:
@@ -95,14 +109,12 @@ class Driver:
             self.missed = max(self.missed - 2, 0)
             if commands[ARM_AT + STEP] == now:
                 copy_words(plan, 0, commands, ARM_AT, FRAME_WORDS)
+            if WITH_ATTITUDE and self.standby is not None:
+                self.standby.keep(sensors, commands)
             return FROM_COMPUTER
         allocator = self.allocator
         driven = self.driven
-        allocator.weigh(sensors[MASS])
-        steps = min(self.silent, 1)
-        self.accelerometer.read(sensors, steps, allocator.firing or not steps)
-        if self.plausibility.lies(steps, sensors[OPEN_STRING], False):
-            plan[ARM_FLAGS] |= ON_CLOCK
+        self._sense(sensors)
         self.silent = min(self.silent + 1, LIMIT)
         self.missed = min(self.missed + 1, LIMIT)
         if max(now - plan[ARM_STEP], self.missed) > plan[ARM_PATIENCE] and not plan[ARM_FLAGS] & DRIVER_FIRED:
@@ -119,7 +131,20 @@ class Driver:
             driven[ALARMS] = 1 << COMMANDS_STOPPED | (1 << ACCELEROMETER_DROPPED if plan[ARM_FLAGS] & ON_CLOCK else 0)
         elif self.silent < _SHUT_STEPS:
             return NO_COMMAND
-        allocator.allocate()
-        copy_words(driven, THRUST, allocator.valves, 0, 3)
-        driven[MAIN] = allocator.main
+        if WITH_ATTITUDE and self.standby is not None:
+            self.standby.fire(now, driven)
+        else:
+            allocator.allocate()
+            copy_words(driven, THRUST, allocator.valves, 0, 3)
+            driven[MAIN] = allocator.main
         return FROM_DRIVER
+
+    def _sense(self, sensors: "array[int]") -> None:
+        steps = min(self.silent, 1)
+        self.allocator.weigh(sensors[MASS])
+        if WITH_ATTITUDE and self.standby is not None:
+            self.standby.sense(sensors)
+        else:
+            self.accelerometer.read(sensors, steps, self.allocator.firing or not steps)
+        if self.plausibility.lies(steps, sensors[OPEN_STRING], False):
+            self.plan[ARM_FLAGS] |= ON_CLOCK

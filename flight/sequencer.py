@@ -13,10 +13,12 @@ from array import array
 from flight.alarms import (
     ABORT_ORDERED,
     ACCELEROMETER_DROPPED,
+    ATTITUDE_IN_DOUBT,
     BURN_MISSED,
     COLLISION_COURSE,
     COMMANDS_STOPPED,
     GIVEN_UP,
+    GYRO_DROPPED,
     KEEP_OUT,
     TOO_MANY_HOLDS,
     WAS_RESET,
@@ -63,6 +65,8 @@ _RETREAT_ALARMS = (
     | 1 << COLLISION_COURSE
     | 1 << GIVEN_UP
     | 1 << COMMANDS_STOPPED
+    | 1 << GYRO_DROPPED
+    | 1 << ATTITUDE_IN_DOUBT
 )
 
 

@@ -19,9 +19,9 @@ from flight.attitude.mounts import Mounts
 from flight.attitude.pointing import Pointing
 from flight.attitude.pose import Pose
 from flight.attitude.response import TURN_AT, Response
-from flight.attitude.rotation import to_body_into, to_local_into
+from flight.attitude.rotation import swing_into, to_body_into, to_local_into
 from flight.compat import const
-from flight.fixed import LIMIT, X, Y, Z, clamp, copy_words, times, zeros
+from flight.fixed import LIMIT, ONE, X, Y, Z, clamp, copy_words, direction_into, times, zeros
 from flight.frame import (
     BODY_AT,
     BODY_ATTITUDE,
@@ -38,11 +38,22 @@ from flight.frame import (
     STEP,
     THRUST,
 )
-from flight.layout import CHASER_PORT, DOCKED_PORT, JET_CASES, MOST_MISALIGNMENT, NAP_STEPS, RIGID_BODY
+from flight.layout import (
+    CHASER_PORT,
+    CONTACT_RATE,
+    CORRIDOR_THROAT,
+    DOCKED_PORT,
+    JET_CASES,
+    MOST_MISALIGNMENT,
+    NAP_STEPS,
+    RIGID_BODY,
+)
 from flight.navigation.accelerometer import Accelerometer
 from flight.table import Table
 
 _ENGINE_AIMED = const(30800)  # cos 20°: beyond this the jets make the burn
+_STALE_MARGIN = const(20000)  # µrad: a step or two of a slew, if the gyro's rider was lost
+_COAST_SECONDS = const(7)  # through the last half metre
 _SHORTEST_NAP = const(4)  # steps
 _SENSOR_ALARMS = 1 << GYRO_DROPPED | 1 << TRACKER_DROPPED | 1 << ATTITUDE_IN_DOUBT
 
@@ -62,6 +73,7 @@ class Body:
         self.pointing = Pointing(table, self.autopilot, self.pose)
         self.jets = Jets(table)
         self.diagnosis = Diagnosis(table, self.jets, self.estimator)
+        allocator.strongest = self.jets.strongest()
         self.matrix = self.estimator.attitude.matrix
         self.turn = zeros(3)
         self.scratch = zeros(3)
@@ -84,7 +96,7 @@ class Body:
         estimator.finish()
 
         change = accelerometer.change
-        self.mounts.centripetal_into(accelerometer.known)
+        self.mounts.centripetal_into(accelerometer.centripetal)
         accelerometer.read(sensors, steps, fired)
         if self.diagnosis.alarms & (1 << ACCELEROMETER_DROPPED):
             copy_words(change, 0, response.expected, 0, 3)
@@ -129,6 +141,19 @@ class Body:
         for axis in range(3):
             offset[axis] -= self.words[self.at + DOCKED_PORT + axis]
 
+    def steady(self, offset: "array[int]") -> bool:
+        """Whether the port, now at `offset`, could coast to contact: slow, and within half the corridor's throat."""
+        rate = self.estimator.rate
+        if self.diagnosis.mismatches or self.estimator.disagreements or self.estimator.jolts:
+            return False
+        swing = self.scratch
+        swing_into(swing, rate, self.words, self.at + CHASER_PORT)
+        to_local_into(swing, self.matrix, swing)
+        for axis in range(3):
+            swing[axis] = clamp(offset[axis] + swing[axis] // 1000 * _COAST_SECONDS, LIMIT)
+        slow = max(abs(rate[X]), abs(rate[Y]), abs(rate[Z])) >> 1 < self.words[self.at + CONTACT_RATE]
+        return slow and 2 * direction_into(swing, swing) < self.words[CORRIDOR_THROAT]
+
     def misaligned(self) -> bool:
         """Whether the attitude is too far from its goal for the ports to meet."""
         error = self.autopilot.error
@@ -162,7 +187,7 @@ class Body:
         copy_words(words, at + BODY_BIAS, estimator.bias, 0, 3)
         copy_words(words, at + BODY_ERROR, self.autopilot.error, 0, 3)
         words[at + BODY_DEADBAND] = self.autopilot.deadband
-        words[at + BODY_MARGIN] = estimator.margin
+        words[at + BODY_MARGIN] = estimator.margin + (0 if estimator.read_at == now else _STALE_MARGIN)
         words[at + BODY_CASE] = self.jets.case
         words[at + BODY_DROPPED] = self.alarms()
 
@@ -179,7 +204,7 @@ class Body:
         request = self.allocator.request
         to_body_into(self.scratch, self.matrix, request.change)
         if self.scratch[X] > _ENGINE_AIMED and not self.jets.strained:
-            request.main = max(times(request.main, min(self.scratch[X], 32768)), 1)
+            request.main = max(times(request.main, min(self.scratch[X], ONE)), 1)
             return
         for axis in range(3):
             self.scratch[axis] = times(request.main, request.change[axis])

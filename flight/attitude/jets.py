@@ -53,6 +53,13 @@ class Jets:
         self.turning = zeros(MOST_JETS)
         self.carried = zeros(MOST_JETS)
 
+    def strongest(self) -> int:
+        """Return at least the Δv that any one jet adds in a step."""
+        size = 0
+        for jet in range(self.count):
+            size = max(size, self.words[self.effects + jet * JET_WORDS + JET_SIZE])
+        return size
+
     def choose(self, case: int) -> None:
         """Change to another case's recipes."""
         self.case = case

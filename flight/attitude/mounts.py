@@ -10,14 +10,17 @@ from flight.attitude.estimator import Estimator
 from flight.attitude.rotation import TO_RADIANS, cross_into, swing_into, to_local_into
 from flight.fixed import LIMIT, ONE, X, Y, Z, along, clamp, direction_into, times, zeros
 from flight.layout import (
+    CHASER_PORT,
     METER_MOUNT,
     MOUNT_LATENCY,
     MOUNT_ORIGIN,
     MOUNT_POSITION,
     MOUNT_WORDS,
     MOUNTS,
+    RANGING,
     RATE,
     RIGID_BODY,
+    SENSOR_WORDS,
 )
 from flight.table import Table
 
@@ -26,6 +29,8 @@ class Mounts:
     def __init__(self, table: Table, estimator: Estimator) -> None:
         self.words = table.words
         self.first = table.starts[MOUNTS]
+        self.first_sensor = table.starts[RANGING]
+        self.port = table.words[table.starts[RIGID_BODY] + CHASER_PORT]
         self.meter = table.starts[RIGID_BODY] + METER_MOUNT
         self.estimator = estimator
         self.vector = zeros(3)
@@ -46,16 +51,16 @@ class Mounts:
         for axis in range(3):
             change[axis] = clamp(change[axis] - self.swing[axis], LIMIT)
 
-    def range_rate(self, number: int, sight_sensor: "array[int]", rate: int) -> int:
+    def range_rate(self, sensor: int, sight_sensor: "array[int]", rate: int) -> int:
         """Return that sensor's range `rate` less its own swing about the centre of mass."""
-        swing_into(self.swing, self.estimator.rate, self.words, self.first + number * MOUNT_WORDS + MOUNT_POSITION)
+        swing_into(self.swing, self.estimator.rate, self.words, self._mount(sensor) + MOUNT_POSITION)
         self._sight_body(sight_sensor)
         return clamp(rate + along(self.swing, X, self.vector), LIMIT)
 
-    def relocate(self, number: int, sight: "array[int]", distance: int) -> int:
+    def relocate(self, sensor: int, sight: "array[int]", distance: int) -> int:
         """Turn that sensor's `sight` into the local frame and move its origin. Return the range from there."""
         words = self.words
-        mount = self.first + number * MOUNT_WORDS
+        mount = self._mount(sensor)
         vector = self.vector
         self._sight_body(sight)
         for axis in range(3):
@@ -69,6 +74,13 @@ class Mounts:
         for axis in range(3):
             vector[axis] = clamp(vector[axis] - words[mount + MOUNT_ORIGIN + axis], LIMIT)
         return direction_into(sight, vector)
+
+    def behind_port(self, sensor: int) -> int:
+        """Return how much farther that sensor is than the port, from a target straight ahead."""
+        return self.port - self.words[self._mount(sensor) + MOUNT_POSITION]
+
+    def _mount(self, sensor: int) -> int:
+        return self.first + (sensor - self.first_sensor) // SENSOR_WORDS * MOUNT_WORDS
 
     def _sight_body(self, sight_sensor: "array[int]") -> None:
         """A sensor's axes are those of the local frame when the vehicle faces along the V-bar, with z down."""

@@ -25,14 +25,15 @@ class Approach:
         self.navigation = navigation
         self.request = request
         self.point = zeros(3)
+        self.port_offset = zeros(3)  # with attitude: how far that has moved the chaser's own port
         self.stopping = False  # the point is chosen once the chaser is at rest
         self.wanted = zeros(3)
 
     def close_in(self) -> None:
         """Fly one step down the axis, slowing with range to the contact speed."""
         state = self.navigation.state
-        self.point[X] = 0
-        self.point[Z] = 0
+        self.point[X] = -self.port_offset[X]
+        self.point[Z] = -self.port_offset[Z]
         self._want_point()
         self.wanted[Y] = max(self.words[CONTACT_SPEED], scale(-state[Y], self.words[FINAL_SLOPE]))
         self.request.match(self.wanted, state, self.navigation.speed_sigma)

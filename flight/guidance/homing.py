@@ -85,8 +85,8 @@ class Homing:
         self.request.ask(self.owed)
         return False
 
-    def settle(self, given: "array[int]") -> None:
+    def settle(self, valves: "array[int]") -> None:
         """Nothing is owed on an axis that has fired."""
         for axis in range(3):
-            if given[axis]:
+            if valves[axis]:
                 self.owed[axis] = 0

@@ -7,6 +7,7 @@ The rest of the time its readings teach the bias.
 from array import array
 
 from flight.compat import const
+from flight.features import WITH_ATTITUDE
 from flight.fixed import LIMIT, clamp, zeros
 from flight.frame import ACCELEROMETER
 from flight.layout import QUIET_LIMIT, TAIL_STEPS
@@ -26,6 +27,8 @@ class Accelerometer:
         self.change = zeros(3)
         self.totals = zeros(3)
         self.bias = zeros(3)
+        if WITH_ATTITUDE:
+            self.centripetal = zeros(3)  # what it feels in a step of the body's spin
         self.readings = 0
         self.tail = 0
         self.standing = 0  # axes whose total did not move at the last reading
@@ -43,6 +46,8 @@ class Accelerometer:
             if not counted:
                 standing += 1
             change[axis] = counted - steps * ((self.bias[axis] + 512) >> _BIAS_BITS)
+            if WITH_ATTITUDE and self.centripetal[axis]:
+                change[axis] -= steps * clamp(self.centripetal[axis], _MOST_QUIET)
             largest = max(largest, abs(change[axis]))
         self.standing = standing
         quiet = self.quiet_limit if self.readings >= _CONFIRMING else self.most_bias

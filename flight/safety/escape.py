@@ -45,6 +45,7 @@ class Escape:
         self.request = request
         self.tail = min(words[TAIL_STEPS], 100)
         self.window = max(words[RATE], 3) + (self.tail >> 1)  # steps between judgements
+        self.judges = True  # with attitude, flight/attitude/diagnosis.py does
         self.string = NO_STRING
         self.by_clock = zeros(3)  # what is left, if every valve has done as it was told
         self.change = zeros(3)
@@ -56,14 +57,14 @@ class Escape:
         """Start, after `listening` for so many steps: with both strings shut, an accelerometer that lies is heard."""
         plan = self.plan
         copy_words(self.by_clock, 0, plan, ARM_BURN, 3)
-        if plan[ARM_FLAGS] & NEAR_ESCAPE:
+        if plan[ARM_FLAGS] & NEAR_ESCAPE and self.judges:
             self.by_clock[Y] = clamp(2 * plan[ARM_BURN + Y], LIMIT)  # one string alone is then enough
         self.listening = listening
         self.steps = self.last_steps = self.wanted = 0
         taken_over_hopping = plan[ARM_FALLBACK + Y] != 0 and plan[ARM_FALLBACK + X] == 0
         self.way = _HOPPING if taken_over_hopping else _THRUSTERS
         size = 2 * abs(plan[ARM_BURN + self._lead()]) + abs(plan[ARM_FALLBACK + (Y if taken_over_hopping else X)])
-        self.most_steps = 2 * min(size // self.request.push, LIMIT >> 2) + 12 * self.window
+        self.most_steps = (2 if self.judges else 8) * min(size // self.request.push, LIMIT >> 4) + 12 * self.window
 
     def step(self, sensors: "array[int]", measured: "array[int]", given: "array[int]") -> bool:
         """Ask for one step's thrust, knowing what the last one was `given` and `measured` as. True once it is over."""
@@ -80,7 +81,7 @@ class Escape:
         if self.way == _HOPPING and abs(plan[ARM_BURN + X]) <= 2 * request.push:
             self.way = _LAST_RESORT
             self._fall_back(Y)
-        if self.steps % self.window == 0:
+        if self.judges and self.steps % self.window == 0:
             self._judge(sensors)
         if plan[ARM_FLAGS] & ON_CLOCK:
             self.way = _LAST_RESORT

@@ -3,6 +3,7 @@
 from flight.alarms import (
     FUEL_LOW,
     KEEP_OUT,
+    MISALIGNED,
     OUTSIDE_CORRIDOR,
     SECOND_THRUSTER,
     SENSOR_LOST,
@@ -41,6 +42,7 @@ class Monitor:
         self.stale = False  # hold until the sensors return
         self.violation = False  # hold, and count it against the approach
         self.retreat = False
+        self.misaligned = False  # with attitude: near the port, and not facing it
 
     def check(self, mode: int, mass: int) -> None:
         """Give this step's verdict."""
@@ -53,6 +55,9 @@ class Monitor:
             self.retreat = True
         if ACQUIRE <= mode <= HOLD:
             self._check_sensor_age()
+        if self.misaligned and FINAL <= mode <= HOLD:
+            self.alarms |= 1 << MISALIGNED
+            self.stale = True
         if self.navigation.ready:
             self._check_path(mode)
 

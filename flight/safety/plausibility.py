@@ -49,5 +49,5 @@ class Plausibility:
             return True
         if self.shut > self.tail:
             return largest > self.quiet
-        most = allocator.request.push + (allocator.request.main_push if self.main_tail else 0)
+        most = allocator.request.push + allocator.strongest + (allocator.request.main_push if self.main_tail else 0)
         return largest // min(steps, 4) > 2 * most  # in a gap, the driver shuts both strings within four steps

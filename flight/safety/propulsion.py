@@ -21,6 +21,7 @@ class Propulsion:
     def __init__(self, words: "array[int]", allocator: Allocator) -> None:
         self.words = words
         self.allocator = allocator
+        self.judges = True  # with attitude, flight/attitude/diagnosis.py does
         self.string = STRING_A
         self.main_works = True
         self.alarms = 0
@@ -33,6 +34,8 @@ class Propulsion:
     def check(self, measured: "array[int]", executed: bool, open_string: int) -> None:
         """Judge the last command. Call before the new step is allocated."""
         words = self.words
+        if not self.judges:
+            return
         if open_string != self.string:  # the isolation valves have yet to move
             self.settling = words[TAIL_STEPS] + 1
         elif self.settling:

@@ -59,6 +59,7 @@ class Watch:
         self.arms = True  # whether it is the escape's turn to be chosen afresh
         self.changed_string = False
         self.listening = 0  # steps for which both strings stay shut
+        self.steady = True  # with attitude: whether the port would stay on course with the jets shut
         self.doubt = 0  # steps for which the estimate may still rest on a false thrust
 
     def recover(self, now: int, sensors: "array[int]") -> None:
@@ -111,12 +112,16 @@ class Watch:
             self.doubt = _DOUBT_SECONDS * self.guard.words[RATE]
         elif self.doubt:
             self.doubt -= 1
-        elif self.envelope.on_course and not (
-            self.allocator.firing
-            or self.plausibility.stalled
-            or self.guard.strikes
-            or self.navigation.rejections
-            or self.alarms & (1 << ACCELEROMETER_DROPPED)
+        elif (
+            self.envelope.on_course
+            and self.steady
+            and not (
+                self.allocator.firing
+                or self.plausibility.stalled
+                or self.guard.strikes
+                or self.navigation.rejections
+                or self.alarms & (1 << ACCELEROMETER_DROPPED)
+            )
         ):
             self.envelope.drifting = True
 

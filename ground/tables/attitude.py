@@ -110,7 +110,7 @@ def _autopilot_words(scenario: Scenario, control: Control) -> dict[int, int]:
         layout.CRUISE_DEADBAND: saturated(min(_CRUISE_DEADBAND, view / 5), MICRORADIAN),
         layout.CONTACT_DEADBAND: saturated(contact, MICRORADIAN),
         layout.MOST_MISALIGNMENT: saturated(angle / 2, MICRORADIAN),
-        layout.LOOK_RANGE: saturated(2 * (body.length + body.radius), MILLIMETRE),
+        layout.LOOK_RANGE: saturated(max(2 * (body.length + body.radius), 5), MILLIMETRE),
         layout.LOOK_COSINE: fraction(math.cos(0.7 * view)),
         layout.NAP_STEPS: round(_NAP * rate),
         layout.LEAST_PULSE: min(4 * math.ceil(scenario.vehicle.minimum_pulse * rate * frame.WHOLE_PULSE), ONE),

@@ -54,6 +54,8 @@ def guard_words(mission: "Mission", target: Array) -> list[int]:
     planned = float((terminal.speed_at(distances) ** 2 / (distances + docking.final_approach)).max())
     leaving = leaving_speed(scenario, target, mission.lowest_safe_radius) * mission.has_target
     start = mission.start.local(scenario.body)
+    if mission.control is not None:  # the flight code counts from where the centre of mass is when docked
+        start[:3] += mission.control.body.docked @ mission.control.body.port
     arrival = mission.reference_states(np.array([mission.arrival_time]))
     start_sigma = scenario.errors.initial_sigmas(math.hypot(*start[:3]))[0]
     in_range = mission.has_target and np.abs(start / STATE_UNITS).max() < LIMIT
