@@ -124,13 +124,18 @@ def retarget(
     burns: Array,
     planned: Sequence[bool],
     aim: Array,
+    *,
+    share_plane: bool = False,
 ) -> list[FlownBurn]:
     """Change `burns` as little as possible so that the last ends at `aim`, by Newton's method.
 
-    Midcourse points (those not `planned`) take only what the planned burns cannot do, as on a 180° arc.
+    Midcourse points (those not `planned`) take only what the planned burns cannot do, as on a 180° arc. With
+    `share_plane` they take a full share of any change out of the orbit's plane.
     """
     slices = [min(math.ceil(burn_cost(vehicle, begin.mass, dv)[0] / _SLICE) + 1, _MOST_SLICES) for dv in burns]
     freedom = np.repeat([1.0 if each else _MIDCOURSE_SHARE for each in planned], 3)
+    if share_plane:
+        freedom[2::3] = 1.0
     weights = np.repeat([1.0, 300.0], 3)  # a velocity error counts as its drift in five minutes
 
     def attempt(trial: Array) -> tuple[list[FlownBurn], Array, Array]:

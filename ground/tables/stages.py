@@ -7,6 +7,7 @@ target's orbit and a second closes the gap.
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -157,7 +158,8 @@ def _stage(scenario: Scenario, control: Control | None, plan: Plan, begin: Momen
         impulses.insert(0, (0.0, np.zeros(3)))
     if aim is not None:  # or retargeting would share the new arrival velocity out among the burns, and bend the path
         impulses[-1] = (arrival, impulses[-1][1] + (aim - plan.rendezvous.aim)[3:])
-    spans = _burn_spans(scenario, begin.mass, impulses, turn_times(scenario, control, begin.time, impulses))
+    turns = turn_times(scenario, control, begin.time, impulses)
+    spans = _burn_spans(scenario, begin.mass, impulses, turns)
     points = [(start, dv, True) for (start, _), (_, dv) in zip(spans, impulses, strict=True)]
     points += [(time, np.zeros(3), False) for time in _midcourse_times(plan, arrival, spans)]
     points.sort(key=lambda point: point[0])
@@ -166,9 +168,13 @@ def _stage(scenario: Scenario, control: Control | None, plan: Plan, begin: Momen
     planned = [point[2] for point in points]
     if aim is None:
         aim = to_local(*plan_states(plan, spans[-1][1]), scenario.body)
-    burns = retarget(
-        scenario.body, scenario.vehicle, begin, starts, np.array([point[1] for point in points]), planned, aim
-    )
+    guess = np.array([point[1] for point in points])
+    burns = retarget(scenario.body, scenario.vehicle, begin, starts, guess, planned, aim)
+    if any(turns) and sum(math.hypot(*burn.dv) for burn in burns) > 1.1 * np.linalg.norm(guess, axis=1).sum():
+        # Near a 180° arc, the wait for a turn makes the plane change dear at the ends.
+        with suppress(NoSolutionError):
+            shared = retarget(scenario.body, scenario.vehicle, begin, starts, guess, planned, aim, share_plane=True)
+            burns = max(burns, shared, key=lambda each: each[-1].end.mass)
     for before, after in pairwise(burns):
         if before.end.time > after.start.time:
             raise _too_weak(scenario, before.dv, before.end.time - before.start.time)
