@@ -4,8 +4,7 @@ from array import array
 
 from flight.alarms import LINK_GAP
 from flight.allocator import Allocator
-from flight.attitude.body import Body
-from flight.attitude.helm import Helm
+from flight.body import Body
 from flight.compat import const
 from flight.features import WITH_ATTITUDE
 from flight.fixed import copy_words
@@ -32,6 +31,7 @@ from flight.frame import (
     USE_STRING_B,
     VALID,
 )
+from flight.helm import Helm
 from flight.layout import GUARD, GUARD_BIAS, RATE, RIGID_BODY
 from flight.modes import RETREAT
 from flight.navigation.accelerometer import Accelerometer

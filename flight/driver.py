@@ -9,8 +9,7 @@ from array import array
 
 from flight.alarms import ACCELEROMETER_DROPPED, COMMANDS_STOPPED
 from flight.allocator import Allocator
-from flight.attitude.body import Body
-from flight.attitude.standby import Standby
+from flight.body import Body
 from flight.compat import const
 from flight.features import WITH_ATTITUDE
 from flight.fixed import LIMIT, copy_words, zeros
@@ -50,6 +49,7 @@ from flight.safety.envelope import Envelope
 from flight.safety.escape import Escape
 from flight.safety.guard import Guard
 from flight.safety.plausibility import Plausibility
+from flight.standby import Standby
 from flight.table import Table
 
 # What `step` returns: whose words the valves obey.

@@ -9,7 +9,7 @@ from array import array
 from flight.attitude.estimator import Estimator
 from flight.compat import const
 from flight.fixed import LIMIT, X, Y, Z, clamp, zeros
-from flight.frame import VALID
+from flight.frame import GYRO_FITTED, VALID
 from flight.layout import DOCKED_ATTITUDE, MOUNT_POSE, MOUNT_VALID, MOUNT_WORDS, MOUNTS, RIGID_BODY, TILT_LIMIT
 from flight.table import Table
 
@@ -43,7 +43,7 @@ class Pose:
         estimator = self.estimator
         self.fresh = False
         mount = self._choose(sensors[VALID] & ~self.dropped)
-        if mount < 0:
+        if mount < 0 or not sensors[VALID] & GYRO_FITTED:  # the pose travels in that rider
             return
         self.find_turn()
         to_docked = self.to_docked

@@ -9,8 +9,8 @@ from scipy.spatial.transform import Rotation
 import ground
 from flight import frame
 from flight.allocator import Allocator
-from flight.attitude.body import Body
 from flight.attitude.rotation import QUATERNION_ONE
+from flight.body import Body
 from flight.fixed import LIMIT, ONE
 from flight.navigation.accelerometer import Accelerometer
 from ground.examples import example_text

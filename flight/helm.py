@@ -7,8 +7,8 @@ for no longer than the gyro's totals can be trusted, and wakes the laws if anyth
 from array import array
 
 from flight.alarms import ACCELEROMETER_DROPPED, MAIN_DEAD
-from flight.attitude.body import Body
 from flight.attitude.estimator import UNKNOWN
+from flight.body import Body
 from flight.compat import const
 from flight.fixed import X, Y, Z
 from flight.frame import (

@@ -2,7 +2,7 @@
 
 from array import array
 
-from flight.attitude.body import Body
+from flight.body import Body
 from flight.fixed import LIMIT, copy_words, zeros
 from flight.frame import BODY_AT, BODY_REPORT_AT, BODY_REPORTS, FRAME_WORDS, GYRO, NO_STRING, STEP, STRING, VALID
 
