@@ -14,7 +14,7 @@ from hil.records.log import DELIVERED, FlightLog, frame_words
 _AXES = ("roll x", "pitch y", "yaw z")
 _COLORS = (FLOWN, "#e08a1e", "#2a8a4a")
 _MICRORADIAN = np.degrees(1e-6)
-_PHASE_ROWS = 4000
+_PHASE_TIME = 300  # s
 _TIME_BINS = 300
 
 
@@ -49,15 +49,14 @@ def attitude(track: Track) -> Figure:
 
 
 def autopilot(track: Track) -> Figure:
-    """On each axis, the autopilot's error within its deadband; and its phase plane at the tightest deadband."""
+    """On each axis, the autopilot's error within its deadband; and its phase plane near the end."""
     figure, panels = gridded(3, 5.6, 2)
     words = _body_words(track.log.records["body"]) * _MICRORADIAN
     deadband = words[:, frame.BODY_DEADBAND]
-    tightest = np.min(deadband[deadband > 0], initial=180)
-    last = track.log.records["step"][deadband <= tightest].max(initial=0)
-    end = np.searchsorted(track.whole.records["step"], last, "right")
-    close = _body_words(track.whole.records["body"][max(end - _PHASE_ROWS, 0) : end]) * _MICRORADIAN
-    close[close[:, frame.BODY_DEADBAND] > 1.01 * tightest] = np.nan
+    last = round(_PHASE_TIME * track.header["rate"])
+    recent = track.whole.records[-last:]
+    close = _body_words(recent["body"][recent["step"] > recent["step"][-1] - last]) * _MICRORADIAN
+    bands = close[:, frame.BODY_DEADBAND][close[:, frame.BODY_DEADBAND] > 0]
     for axis, (history, plane) in enumerate(zip(panels[:3], panels[3:], strict=True)):
         history.fill_between(track.time, -deadband, deadband, color=ALLOWED, step="post", label="deadband")
         history.plot(track.time, -words[:, frame.BODY_ERROR + axis], color=FLOWN, lw=0.7, label="error")
@@ -65,8 +64,10 @@ def autopilot(track: Track) -> Figure:
         history.set_title(_AXES[axis], fontsize=10)
         history.yaxis.set_major_formatter("{x:g}")
         track.time_axis(history)
-        plane.axvspan(-tightest, tightest, color=ALLOWED)
-        plane.plot(-close[:, frame.BODY_ERROR + axis], close[:, frame.BODY_RATE + axis], color=FLOWN, lw=0.7)
+        for band in (bands.max(), bands.min()) if bands.size else ():
+            plane.axvspan(-band, band, color=ALLOWED, alpha=1 if band == bands.min() else 0.4)
+        path = -close[:, frame.BODY_ERROR + axis], close[:, frame.BODY_RATE + axis]
+        plane.plot(*path, color=FLOWN, lw=0.7, marker="o", markevery=[-1], ms=6, mfc=LIMIT, mec=LIMIT)
         plane.set_xlabel("error (deg)")
     panels[0].set_ylabel("error (deg)")
     panels[3].set_ylabel("rate (deg/s)")

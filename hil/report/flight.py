@@ -17,7 +17,8 @@ _ATTITUDE_CHARTS = [
     ),
     (
         "Autopilot",
-        "How far the body is from where the autopilot wants it; and the phase plane, at the tightest deadband.",
+        "How far the body is from where the autopilot wants it. Below, the phase plane of the last five minutes, "
+        "which ends at the dot, within their widest and tightest deadband.",
         attitude.autopilot,
     ),
     (

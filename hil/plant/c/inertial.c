@@ -26,8 +26,10 @@ void feel(const World *world, Run *run, int sensor, double span, const double fe
 
 void read_totals(const World *world, Run *run, int sensor, int32_t *words)
 {
-    for (int axis = 0; axis < 3; axis++)
-        words[axis] = (int32_t)(llrint(fmod(meter_of(run, sensor)->total[axis] * 1e6, LIMIT + 1.0)) & LIMIT);
+    for (int axis = 0; axis < 3; axis++) {
+        double counts = meter_of(run, sensor)->total[axis] * 1e6; /* fmod is slow, and needed only against overflow */
+        words[axis] = (int32_t)(llrint(fabs(counts) < 1e18 ? counts : fmod(counts, LIMIT + 1.0)) & LIMIT);
+    }
     freeze(world, run, sensor, 3, 1, words);
 }
 
