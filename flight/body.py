@@ -104,7 +104,7 @@ class Body:
             self.mounts.remove_tangential(change)
         if steps != 1 or estimator.read_at != now:
             self.diagnosis.pause()
-        elif estimator.has_gyro() and not self.diagnosis.alarms & (1 << ACCELEROMETER_DROPPED):
+        else:
             self.diagnosis.check(now, change, self.engine if fired else 0, accelerometer.readings)
         if change[X] or change[Y] or change[Z]:
             to_local_into(change, self.matrix, change)

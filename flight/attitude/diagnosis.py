@@ -9,6 +9,7 @@ times a lever that makes the two alike. When one passes its tolerance, the direc
     a Δv alone                         the main engine if that has fired, and otherwise the accelerometer
 
 Twin jets look alike. If the first one blamed was innocent the fault soon shows again, and the next takes the blame.
+A second fault on one string, or a fault seen with only one of the two sensors, shuts the whole string.
 """
 
 from array import array
@@ -59,6 +60,7 @@ class Diagnosis:
         self.part = zeros(3)
         self.blamed_at = zeros(MOST_JETS)  # the step, plus one
         self.mismatches = self.settling = self.faults = 0
+        self.string = 0  # of the last jet blamed
 
     def pause(self) -> None:
         """Forget the sums, and wait for whatever was firing to die away."""
@@ -82,7 +84,7 @@ class Diagnosis:
         spin = min(abs(estimator.spin[X]) + abs(estimator.spin[Y]) + abs(estimator.spin[Z]), 1 << 22) >> 10
         gyro_floor = words[at + GYRO_FLOOR] + (spin * spin << _SUM_BITS) // words[RATE]  # Euler's ω × Iω is left out
         amiss = False
-        for index in range(6):
+        for index in range(6 if estimator.has_gyro() else TURN_AT):
             if index < TURN_AT:
                 wanted = expected[index]
                 seen = measured_body[index]
@@ -98,6 +100,8 @@ class Diagnosis:
             surplus[index] = clamp(surplus[index] - (surplus[index] >> _SUM_BITS) + seen - wanted, LIMIT)
             if abs(surplus[index]) - errors - (asked >> 1) > tolerance:
                 amiss = True
+                if index >= TURN_AT and not self.settling:
+                    estimator.suspect_gyro()
         self.mismatches = self.mismatches + 1 if amiss else 0
         if self.settling:
             settling = self.settling - 1
@@ -118,6 +122,9 @@ class Diagnosis:
         push = direction_into(part, surplus)
         best = max(turn, push)
         best -= best >> 4  # a sensor has three axes with which to fit, and a jet only one
+        half_blind = not self.estimator.has_gyro() or self.alarms & (1 << ACCELEROMETER_DROPPED) != 0
+        if half_blind:  # the other sensor cannot be spared, and perhaps the first was blamed for a jet
+            best = 0
         culprit = -1
         stuck = False
         for jet in range(jets.count):
@@ -134,7 +141,9 @@ class Diagnosis:
                 stuck = fit > 0
         if culprit >= 0:
             self.blamed_at[culprit] = now + 1
-            self._do_without(culprit, stuck)
+            self._do_without(culprit, stuck, half_blind)
+        elif half_blind:
+            return
         elif self.engine >> 2 > -surplus[X] or not self.engine >> _SUM_BITS or self.alarms & (1 << MAIN_DEAD):
             if turn > push:
                 self.estimator.drop_gyro()
@@ -156,15 +165,14 @@ class Diagnosis:
             fit += along(self.surplus, first, self.part)
         return fit
 
-    def _do_without(self, jet: int, stuck: bool) -> None:
+    def _do_without(self, jet: int, stuck: bool, unsure: bool) -> None:
         """Cases are numbered: all well, then each jet dead, then each string shut."""
         words = self.words
         jets = self.jets
         self.alarms |= 1 << (THRUSTER_STUCK if stuck else THRUSTER_DEAD)
-        case = 1 + jet
-        if stuck:
-            string = words[jets.effects + jet * JET_WORDS + JET_STRING] & EVERY_STRING
-            case = 1 + jets.count + min(string >> 1, 3)
+        string = words[jets.effects + jet * JET_WORDS + JET_STRING] & EVERY_STRING
+        case = 1 + jets.count + min(string >> 1, 3) if stuck or unsure or string == self.string else 1 + jet
+        self.string = string
         jets.choose(case)
         self.faults = min(self.faults + 1, LIMIT)
         if self.faults >= _MOST_FAULTS or not words[jets.cases + case * CASE_WORDS + CASE_CAN_DOCK]:

@@ -5,8 +5,8 @@ have left since the last fix. Each sensor is the other's check, and the jets' mo
 
     the tracker is silent, or repeats itself    go on by the gyro, while the margin allows
     it jumps, and then stays as far off         drop it, and go on likewise
-    the two drift apart                         nobody can tell which is right: escape while the error is small
     the gyro shows a change that no jet made    drop it, and escape on the tracker and the jets' model
+    the two drift apart, with no such change    nobody can tell which is right: escape while the error is small
 """
 
 from array import array
@@ -41,6 +41,7 @@ _LONGEST_CARRY = const(4095)  # steps; keeps the products below within a small i
 _DISAGREEMENTS = const(6)  # fixes rejected, less those accepted; at 5 % of outliers, once in 10^7 steps
 _JOLTS = const(3)
 _STILL_STEPS = const(5)  # noise alone gives this once in 10^7
+_SUSPICION_SECONDS = const(30)
 _PULL_SECONDS = const(64)  # the memory of the test for a slow drift
 
 
@@ -71,6 +72,8 @@ class Estimator:
         self.pulled = zeros(3)  # the recent corrections, summed
         self.slack = 0  # what an honest gyro may have needed of them
         self.last_fix = self.disagreements = self.jolts = 0
+        self.suspicion = 0  # steps for which a disagreement would be held against the gyro
+        self.unfixed = self.followed = 0  # without the gyro: steps since a fix, and fixes in a row
         self.sudden = False
 
     def has_gyro(self) -> bool:
@@ -105,6 +108,10 @@ class Estimator:
             self.still[axis] = 0 if turned[axis] else min(self.still[axis] + 1, _STILL_STEPS)
         if steps <= 0:
             return
+        self.suspicion = max(self.suspicion - steps, 0)
+        self.unfixed = min(self.unfixed + steps, LIMIT)
+        if self.unfixed > words[RATE]:
+            self.followed = 0
         if not (self.has_gyro() and self._take_gyro(now, steps)):
             for axis in range(3):
                 mean = clamp(self.rate[axis] - response.outstanding[TURN_AT + axis], LIMIT // steps)
@@ -148,18 +155,26 @@ class Estimator:
         return True
 
     def follow(self, innovation: "array[int]", slowness: int) -> None:
-        """Without the gyro: an alpha-beta filter on the fixes, with alpha = 2^-`slowness`."""
+        """Without the gyro: an alpha-beta filter on the fixes, with alpha = 2^-`slowness` once it has settled."""
+        shift = min(self.followed >> 1, slowness)
         for axis in range(3):
-            innovation[axis] >>= slowness
-            faster = clamp(innovation[axis], _FASTEST) * self.words[RATE] >> (slowness + 1)
-            self.rate[axis] = clamp(self.rate[axis] + clamp(faster, self.words[self.at + GYRO_JOLT]), _FASTEST)
+            faster = clamp(innovation[axis], _FASTEST) * self.words[RATE] >> (2 * shift + slowness - 1)
+            if self.followed:  # the first fix after a gap says nothing of the rate
+                self.rate[axis] = clamp(self.rate[axis] + faster, _FASTEST)
+            innovation[axis] >>= shift
         self.attitude.turn(innovation)
-        self.margin = 0
+        self.followed = min(self.followed + 1, 2 * slowness)
+        self.margin = self.unfixed = 0
 
     def drop_gyro(self) -> None:
+        """From here on the jets' model carries the attitude, and the tracker is trusted again."""
         self.alarms |= 1 << GYRO_DROPPED
         for axis in range(3):
             self.spin[axis] = self.spin_change[axis] = 0
+
+    def suspect_gyro(self) -> None:
+        """It has shown a change of rate that the jets' model has not."""
+        self.suspicion = _SUSPICION_SECONDS * self.words[RATE]
 
     def finish(self) -> None:
         """After the step's corrections."""
@@ -184,6 +199,7 @@ class Estimator:
             jolt = max(jolt, abs(spin - drift // 1000 - self.rate[axis]))
         if steps == 1 and jolt > words[self.at + GYRO_JOLT] and self.margin < UNKNOWN:  # more than any jet can do
             self.jolts += 1
+            self.suspect_gyro()
             if self.jolts >= _JOLTS:
                 self.drop_gyro()
             return False
@@ -195,7 +211,10 @@ class Estimator:
             self.spin[axis] = spin
             mean = clamp(turned[axis], LIMIT >> 5) * rate // steps
             error = mean + self.response.outstanding[TURN_AT + axis] - self.rate[axis]
-            if steps == 1 and self.spin_known and abs(error) < words[self.at + GYRO_FLOOR] >> 1:
+            if abs(error) > words[self.at + GYRO_FLOOR] >> 1:
+                if self.response.at_rest:
+                    self.suspect_gyro()
+            elif steps == 1 and self.spin_known:
                 error = (error + 2) >> 2  # only noise is smoothed
             self.rate[axis] = clamp(self.rate[axis] + error, _FASTEST)
         self.spin_known = True
@@ -240,17 +259,16 @@ class Estimator:
         self.disagreements += 1
         if self.disagreements < _DISAGREEMENTS:
             return
-        self.alarms |= 1 << TRACKER_DROPPED
         for axis in range(3):
             growth = abs(innovation[axis] - self.first_rejected[axis])
             if growth > (limit >> 1) + (size >> 4) or (abs(innovation[axis]) == size and size < 2 * limit):
                 self._blame(axis)
-        if not self.sudden:
-            self.alarms |= 1 << ATTITUDE_IN_DOUBT
+        if self.has_gyro():
+            self.alarms |= 1 << TRACKER_DROPPED | (0 if self.sudden else 1 << ATTITUDE_IN_DOUBT)
 
     def _blame(self, axis: int) -> None:
-        """The two drift apart about this axis. A gyro that has stopped counting is the liar."""
-        if self.still[axis] >= _STILL_STEPS:
+        """The two drift apart about this axis. A gyro that is under suspicion, or has stopped counting, is the liar."""
+        if self.suspicion or self.still[axis] >= _STILL_STEPS:
             self.drop_gyro()
-        else:
+        elif self.has_gyro():
             self.alarms |= 1 << TRACKER_DROPPED | 1 << ATTITUDE_IN_DOUBT
