@@ -5,7 +5,7 @@ times a lever that makes the two alike. When one passes its tolerance, the direc
 
     along a jet's own effect           it is stuck on: shut its string
     against it, by about what it owes  it is dead: use the recipes without it
-    a Δω alone                         the gyro
+    a Δω alone                         the gyro, unless the star tracker bears it out
     a Δv alone                         the main engine if that has fired, and otherwise the accelerometer
 
 Twin jets look alike. If the first one blamed was innocent the fault soon shows again, and the next takes the blame.
@@ -43,6 +43,7 @@ from flight.table import Table
 _SUM_BITS = const(3)
 _MISMATCHES = const(2)  # steps in a row before one is believed
 _SAME_FAULT_SECONDS = const(20)
+_VOUCHES = const(2)  # times that the star tracker may bear out an unexplained turn, before jets are blamed for it
 _MOST_FAULTS = const(3)
 _UNLEARNED_READINGS = const(4)  # until then the accelerometer's bias is in the sums
 
@@ -59,7 +60,7 @@ class Diagnosis:
         self.gross = self.engine = 0  # likewise summed: the jets' pulses, and the main engine's Δv
         self.part = zeros(3)
         self.blamed_at = zeros(MOST_JETS)  # the step, plus one
-        self.mismatches = self.settling = self.faults = 0
+        self.mismatches = self.settling = self.faults = self.vouched = 0
         self.string = 0  # of the last jet blamed
 
     def pause(self) -> None:
@@ -112,19 +113,38 @@ class Diagnosis:
             self.pause()
 
     def _blame(self, now: int) -> None:
+        estimator = self.estimator
+        surplus = self.surplus
+        for axis in range(3):
+            self.part[axis] = surplus[TURN_AT + axis]
+        turn = direction_into(self.part, self.part)
+        push = direction_into(self.part, surplus)
+        sensor_fit = max(turn, push)
+        if not estimator.has_gyro() or self.alarms & (1 << ACCELEROMETER_DROPPED):
+            self._blame_jet(now, 0)  # the other sensor cannot be spared, and the first may have been blamed for a jet
+        elif self._blame_jet(now, sensor_fit - (sensor_fit >> 4)):  # a sensor has three axes to fit with, a jet one
+            return
+        elif self.engine >> _SUM_BITS and -surplus[X] >= self.engine >> 2 and not self.alarms & (1 << MAIN_DEAD):
+            self.alarms |= 1 << MAIN_DEAD
+        elif push >= turn:
+            self.alarms |= 1 << ACCELEROMETER_DROPPED
+        elif estimator.unfixed > 1 and not estimator.disagreements:  # no star tracker to ask
+            estimator.drop_gyro()
+            for axis in range(3):
+                lever = max(scale(1024, self.words[self.at + TURN_LEVER + axis]), 1)
+                false_rate = clamp(surplus[TURN_AT + axis], LIMIT >> 10) * 1024 // lever
+                estimator.rate[axis] = clamp(estimator.rate[axis] - false_rate, LIMIT)
+        elif not estimator.disagreements:
+            self.vouched += 1
+            if self.vouched > _VOUCHES:
+                self.vouched = 0
+                self._blame_jet(now, 0)
+
+    def _blame_jet(self, now: int, best: int) -> bool:
+        """Do without the jet that fits the surplus best, if that is better than `best`. With zero, it is a guess."""
         words = self.words
         jets = self.jets
-        surplus = self.surplus
-        part = self.part
-        for axis in range(3):
-            part[axis] = surplus[TURN_AT + axis]
-        turn = direction_into(part, part)
-        push = direction_into(part, surplus)
-        best = max(turn, push)
-        best -= best >> 4  # a sensor has three axes with which to fit, and a jet only one
-        half_blind = not self.estimator.has_gyro() or self.alarms & (1 << ACCELEROMETER_DROPPED) != 0
-        if half_blind:  # the other sensor cannot be spared, and perhaps the first was blamed for a jet
-            best = 0
+        unsure = best == 0
         culprit = -1
         stuck = False
         for jet in range(jets.count):
@@ -141,20 +161,8 @@ class Diagnosis:
                 stuck = fit > 0
         if culprit >= 0:
             self.blamed_at[culprit] = now + 1
-            self._do_without(culprit, stuck, half_blind)
-        elif half_blind:
-            return
-        elif self.engine >> 2 > -surplus[X] or not self.engine >> _SUM_BITS or self.alarms & (1 << MAIN_DEAD):
-            if turn > push:
-                self.estimator.drop_gyro()
-                for axis in range(3):
-                    lever = scale(1024, words[self.at + TURN_LEVER + axis])
-                    false_rate = clamp(surplus[TURN_AT + axis], LIMIT >> 10) * 1024 // max(lever, 1)
-                    self.estimator.rate[axis] = clamp(self.estimator.rate[axis] - false_rate, LIMIT)
-            else:
-                self.alarms |= 1 << ACCELEROMETER_DROPPED
-        else:
-            self.alarms |= 1 << MAIN_DEAD
+            self._do_without(culprit, stuck, unsure)
+        return culprit >= 0
 
     def _fit(self, signature: int) -> int:
         """Return the surplus along the six fractions at that place in the table."""

@@ -73,7 +73,7 @@ class Estimator:
         self.slack = 0  # what an honest gyro may have needed of them
         self.last_fix = self.disagreements = self.jolts = 0
         self.suspicion = 0  # steps for which a disagreement would be held against the gyro
-        self.unfixed = self.followed = 0  # without the gyro: steps since a fix, and fixes in a row
+        self.unfixed = self.followed = 0  # steps since a fix; and without the gyro, fixes in a row
         self.sudden = False
 
     def has_gyro(self) -> bool:
@@ -151,6 +151,7 @@ class Estimator:
             return False
         else:
             self.disagreements = max(self.disagreements - 1, 0)
+            self.unfixed = 0
             self._update(limit)
         return True
 
@@ -169,6 +170,7 @@ class Estimator:
     def drop_gyro(self) -> None:
         """From here on the jets' model carries the attitude, and the tracker is trusted again."""
         self.alarms |= 1 << GYRO_DROPPED
+        self.disagreements = self.jolts = 0
         for axis in range(3):
             self.spin[axis] = self.spin_change[axis] = 0
 
@@ -257,11 +259,15 @@ class Estimator:
             self.sudden = size > 2 * (self.margin + limit) and self.margin < limit >> 3
             copy_words(self.first_rejected, 0, innovation, 0, 3)
         self.disagreements += 1
-        if self.disagreements < _DISAGREEMENTS:
+        if self.disagreements < (_DISAGREEMENTS >> 1 if self.suspicion else _DISAGREEMENTS):
             return
         for axis in range(3):
             growth = abs(innovation[axis] - self.first_rejected[axis])
-            if growth > (limit >> 1) + (size >> 4) or (abs(innovation[axis]) == size and size < 2 * limit):
+            if (
+                growth > (limit >> 1) + (size >> 4)
+                or self.suspicion
+                or (abs(innovation[axis]) == size and size < 2 * limit)
+            ):
                 self._blame(axis)
         if self.has_gyro():
             self.alarms |= 1 << TRACKER_DROPPED | (0 if self.sudden else 1 << ATTITUDE_IN_DOUBT)
