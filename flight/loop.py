@@ -133,7 +133,7 @@ class Loop:
         endpoint = self.endpoint
         answered = endpoint.answered
         endpoint.answer(kind)
-        if endpoint.has_rider:
+        while endpoint.next_rider():
             self.port.sink.write(endpoint.rider)
         self.port.sink.write(endpoint.reply)
         busy = _plus_time(busy, began)

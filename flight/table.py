@@ -10,6 +10,7 @@ from array import array
 from flight import layout
 from flight.checksum import CRC_START, crc24
 from flight.compat import const
+from flight.features import ATTITUDE_SECTION, TURNED_PORT_SECTION, WITH_ATTITUDE, WITH_RETREAT, WITH_TURNED_PORT
 from flight.fixed import GAIN_LIMIT, LIMIT, ONE, zeros
 from flight.frame import REPORT_AT
 
@@ -20,6 +21,7 @@ WRONG_CHECKSUM = const(4)
 OUT_OF_RANGE = const(5)
 UNKNOWN_SECTION = const(6)
 UNKNOWN_LAW = const(7)
+LEFT_OUT = const(8)  # it needs a feature that this build lacks
 
 _COUNT = const(99)  # the letters c, f and g of flight/layout.py
 _FRACTION = const(102)
@@ -55,6 +57,11 @@ class Table:
                 raise TableError(UNKNOWN_SECTION)
             if not 0 <= tag[1] <= (layout.TABLE_MAX_WORDS - end) // tag[2]:
                 raise TableError(WRONG_LENGTH)
+            if tag[1] and (
+                (not WITH_ATTITUDE and section == ATTITUDE_SECTION)
+                or (not WITH_TURNED_PORT and section == TURNED_PORT_SECTION)
+            ):
+                raise TableError(LEFT_OUT)
             self.starts[section] = end
             self.counts[section] = tag[1]
             end += tag[1] * tag[2]
@@ -94,6 +101,8 @@ class Table:
             raise TableError(OUT_OF_RANGE)
         if words[layout.BRAKING_LAW] > layout.BRAKE_SWITCHING_LINE:
             raise TableError(UNKNOWN_LAW)
+        if not WITH_RETREAT and not counts[layout.GUARD]:
+            raise TableError(LEFT_OUT)
 
     def _check_records(self) -> None:
         words = self.words

@@ -8,6 +8,7 @@ from collections.abc import Mapping, Sequence
 from flight import layout
 from flight.checksum import CRC_START, crc24
 from flight.table import (
+    LEFT_OUT,
     NOT_A_TABLE,
     OUT_OF_RANGE,
     UNKNOWN_LAW,
@@ -34,6 +35,7 @@ REFUSALS = {
     OUT_OF_RANGE: "it holds a value outside the flight code's ranges",
     UNKNOWN_SECTION: "it has a section that this flight code does not know, perhaps from a later softdock",
     UNKNOWN_LAW: "it names a law that this flight code does not have",
+    LEFT_OUT: "it needs a part of the flight code that was left out of this build, which is for another table",
 }
 
 

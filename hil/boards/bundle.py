@@ -55,7 +55,9 @@ def write_bundle(
     programs = image.programs(
         endpoint='Endpoint(__import__("io").BytesIO(__import__("softdock").TABLE))', imports="Endpoint"
     )
-    frozen = joined(programs, fast=architecture is not None) | {HOME: _FROZEN_STARTER.format(table=image.table)}
+    frozen = joined(programs, fast=architecture is not None, table=image.table) | {
+        HOME: _FROZEN_STARTER.format(table=image.table)
+    }
     if architecture is not None:  # in firmware, machine code takes no heap
         frozen["flight"] = with_native(frozen["flight"], native_candidates(FLIGHT_SOURCE))
     files: dict[str, bytes | str] = {

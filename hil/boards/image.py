@@ -108,7 +108,7 @@ class Image:
 
     def files(self, form: CodeForm) -> dict[str, bytes]:
         """Return the content of a mission's folder."""
-        return build(self.programs(), form, table_size=len(self.table)) | {"mission.tbl": self.table}
+        return build(self.programs(), form, table=self.table) | {"mission.tbl": self.table}
 
 
 def _uart_arguments(text: str) -> str:

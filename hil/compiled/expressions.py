@@ -13,7 +13,7 @@ from hil.compiled.text import UNARY, Code, binary, call, choice, unary
 from hil.compiled.unit import ELEMENTS, SYMBOLS, VIEWS, Unit, fresh, number
 from hil.toolchain.folding import value_of
 from hil.toolchain.program import ARRAYS, BOOL, BYTES, NUMBERS, Function, Slot
-from hil.toolchain.source import walk
+from hil.toolchain.syntax import walk
 
 _HELPERS: dict[type, str] = {
     ast.FloorDiv: "floor_divide",

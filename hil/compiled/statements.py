@@ -9,7 +9,7 @@ from hil.compiled.text import INDENT, Code, annotated, binary, call, choice, com
 from hil.compiled.unit import SYMBOLS, Unit, fresh
 from hil.toolchain.folding import value_of
 from hil.toolchain.program import ARRAYS, BOOL, BYTES, INT, NONE, Function, Slot
-from hil.toolchain.source import is_docstring, walk
+from hil.toolchain.syntax import is_docstring, walk
 
 _COMPOUND = (ast.Add, ast.Sub, ast.Mult, ast.BitAnd, ast.BitOr, ast.BitXor)  # the same in C as in Python
 

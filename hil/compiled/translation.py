@@ -20,7 +20,8 @@ from hil.toolchain.folding import value_of
 from hil.toolchain.front import Entry, typed
 from hil.toolchain.linking import Constant
 from hil.toolchain.program import ARRAYS, Class, Function, Slot
-from hil.toolchain.source import Module, walk
+from hil.toolchain.source import Module
+from hil.toolchain.syntax import walk
 
 SUPPORT = Path(__file__).with_name("c")
 

@@ -22,7 +22,7 @@ class InProcessLink(Link):
             kind = endpoint.feed(chunk, len(chunk))
             if kind != NOTHING:
                 endpoint.answer(kind)
-                self._replies.append(bytes(endpoint.rider * endpoint.has_rider + endpoint.reply))
+                self._replies.append(whole_answer(endpoint))
             if kind == RESTART:
                 endpoint.restart()
 
@@ -33,3 +33,11 @@ class InProcessLink(Link):
 
     def close(self) -> None:
         self._replies.clear()
+
+
+def whole_answer(endpoint: Endpoint) -> bytes:
+    """Return the frames of the answer that an endpoint has just worked out: its riders, and then the reply."""
+    riders = b""
+    while endpoint.next_rider():
+        riders += endpoint.rider
+    return riders + endpoint.reply

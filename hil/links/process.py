@@ -12,9 +12,7 @@ from flight.frame import FIRST_RIDER, FRAME_BYTES, KIND_AT, SYNC_FIRST
 from ground.errors import InputError
 from hil.links.link import Link, LinkError, last_words
 from hil.toolchain.building import BYTECODE, FLIGHT_SOURCE, SOURCE, build, write_files
-
-LARGEST_IN_64_KIB = 17 * 1024
-"""The size (bytes) of the largest table that leaves the code room in a 64 KiB heap. A larger one gets 68 KiB."""
+from hil.toolchain.features import heap_for
 
 _PATIENCE = 120.0  # s; the first start compiles the WebAssembly module
 
@@ -27,10 +25,10 @@ class ProcessLink(Link):
     def __init__(self, table: bytes, executable: str | None = None, *, source: Path = FLIGHT_SOURCE) -> None:
         self._folder = tempfile.TemporaryDirectory(prefix="softdock-")
         folder = Path(self._folder.name)
-        files = build({"launch": _LAUNCH}, BYTECODE if executable is None else SOURCE, source=source)
+        files = build({"launch": _LAUNCH}, BYTECODE if executable is None else SOURCE, table=table, source=source)
         write_files(folder, files | {"mission.tbl": table})
         if executable is None:
-            heap = "64k" if len(table) <= LARGEST_IN_64_KIB else "68k"
+            heap = f"{heap_for(table)}k"
             self.name = f"MicroPython under WebAssembly, {heap} heap"
             host = [sys.executable, "-P", str(Path(__file__).with_name("wasm_host.py")), str(folder)]
             command = [

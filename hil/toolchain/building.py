@@ -13,7 +13,16 @@ from pathlib import Path
 import flight
 from ground.errors import SoftdockError
 from hil.toolchain.constants import folded_modules, folded_program
-from hil.toolchain.joining import FAST_MODULE, imported_by, linked_module, native_candidates, relinked, with_native
+from hil.toolchain.features import heap_for, settings_for
+from hil.toolchain.joining import (
+    FAST_MODULE,
+    OUTER_MODULES,
+    imported_by,
+    linked_module,
+    native_candidates,
+    relinked,
+    with_native,
+)
 from hil.toolchain.shortening import outside_names, shortened
 from hil.toolchain.source import read_package
 
@@ -26,7 +35,7 @@ ARCHITECTURES = (
 )
 _VERSION, _SUBVERSION = 6, 3  # of the .mpy files that the installed mpy-cross writes
 _NO_LINE_NUMBERS = "-O3"  # they take over a KiB, and would count the lines of the joined text
-_ROOM = 43 * 1024  # bytes of flight.mpy and table: on a Pico, loading and running them takes about 21 KiB more
+_OVERHEAD = 21 * 1024  # bytes of heap that a Pico takes, beyond those of flight.mpy and the table, to load and run them
 
 
 @dataclass(frozen=True)
@@ -63,14 +72,14 @@ def forms_for(mpy: int) -> list[CodeForm]:
 
 
 def build(
-    programs: Mapping[str, str], form: CodeForm, *, table_size: int = 0, source: Path = FLIGHT_SOURCE
+    programs: Mapping[str, str], form: CodeForm, *, table: bytes | None = None, source: Path = FLIGHT_SOURCE
 ) -> dict[str, bytes]:
     """Return the files, by name, of some modules and of the flight code they use.
 
-    Machine code gets what room a table of `table_size` bytes leaves in 64 KiB of heap.
+    With a `table`, the features that it does not need are left out, and machine code gets what heap it leaves.
     """
     if form.compiled:
-        texts = joined(programs, fast=form.architecture is not None, source=source)
+        texts = joined(programs, fast=form.architecture is not None, table=table, source=source)
         linked, kept = texts.pop("flight"), kept_names(programs, source)
         candidates = native_candidates(source) if form.architecture else []
 
@@ -80,11 +89,13 @@ def build(
             return _compiled(text, "flight.py", form, _NO_LINE_NUMBERS)
 
         beyond_first = range(2, len(candidates) + 1)  # the first is small, and always worth its room
-        fitting = 1 + bisect(beyond_first, _ROOM - table_size, key=lambda count: len(compiled(count)))
+        room = 1024 * (64 if table is None else heap_for(table)) - _OVERHEAD - len(table or b"")
+        fitting = 1 + bisect(beyond_first, room, key=lambda count: len(compiled(count)))
         files = {f"{name}.mpy": _compiled(text, f"{name}.py", form) for name, text in texts.items()}
         return {"flight.mpy": compiled(fitting)} | files
-    modules = folded_modules(source)
-    texts = {name: folded_program(text, source) for name, text in programs.items()}
+    settings = settings_for(table)
+    modules = folded_modules(source, settings)
+    texts = {name: folded_program(text, source, settings) for name, text in programs.items()}
     used = imported_by(source, "\n".join(texts.values()))
     packages = sorted({folder / "__init__.py" for path in used for folder in path.parents[:-1]})
     files = {path.as_posix(): modules[path].encode() for path in (*packages, *used)}
@@ -95,14 +106,17 @@ def kept_names(programs: Mapping[str, str], source: Path = FLIGHT_SOURCE) -> set
     """Return the names that a compiled build leaves as they are: all that the programs or the board's own code use."""
     modules = read_package(source)
     del modules[FAST_MODULE]
-    outer = [module.text for name, module in modules.items() if name.startswith(("flight.board", "flight.loop"))]
+    outer = [module.text for name, module in modules.items() if name.startswith(OUTER_MODULES)]
     return outside_names([*programs.values(), *outer]) | {"load"}  # which the trial calls
 
 
-def joined(programs: Mapping[str, str], *, fast: bool, source: Path = FLIGHT_SOURCE) -> dict[str, str]:
+def joined(
+    programs: Mapping[str, str], *, fast: bool, table: bytes | None = None, source: Path = FLIGHT_SOURCE
+) -> dict[str, str]:
     """Return the text of each module, and as "flight" that of the flight code they use, joined into one."""
-    texts = {name: folded_program(text, source) for name, text in programs.items()}
-    linked = linked_module(source, "\n".join(texts.values()), fast=fast)
+    settings = settings_for(table)
+    texts = {name: folded_program(text, source, settings) for name, text in programs.items()}
+    linked = linked_module(source, "\n".join(texts.values()), kept_names(programs, source), settings, fast=fast)
     return {"flight": linked} | {name: relinked(text) for name, text in texts.items()}
 
 

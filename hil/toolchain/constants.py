@@ -10,7 +10,8 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from hil.toolchain.linking import Constant, Linker
-from hil.toolchain.source import Module, walk
+from hil.toolchain.source import Module
+from hil.toolchain.syntax import walk
 
 # Code on the board may import these modules' constants, so their definitions stay.
 _PUBLIC = ("flight.frame", "flight.fixed", "flight.modes", "flight.alarms")

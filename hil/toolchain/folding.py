@@ -5,7 +5,7 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
-from hil.toolchain.source import walk
+from hil.toolchain.syntax import walk
 
 _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.Add: operator.add,

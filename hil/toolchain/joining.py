@@ -9,20 +9,32 @@ import re
 from collections.abc import Collection, Mapping
 from pathlib import Path
 
+from hil.toolchain.inlining import inline
 from hil.toolchain.linking import Linker, modules_named
-from hil.toolchain.source import read_package, walk
+from hil.toolchain.pruning import IdleArithmetic, pruned
+from hil.toolchain.source import read_package
+from hil.toolchain.syntax import walk
 
 FAST_MODULE = "flight.board.fast"
+OUTER_MODULES = ("flight.board.", "flight.loop")  # they meet the firmware, and are outside the subset
 
 # MicroPython looks among a module's own names first, and a miss there costs as much as the call.
 _PRELUDE = "abs, max, min = abs, max, min"
 
 
-def linked_module(source: Path, program: str, *, fast: bool, settings: Mapping[str, int] | None = None) -> str:
-    """Return the text of one module with all that `program` imports of the package at `source`."""
-    linker = Linker(source, settings or {}, FAST_MODULE if fast else None)
-    linked = linker.link((str(node.module), each.name) for node in _flight_imports(program) for each in node.names)
-    return "\n".join([_PRELUDE, *(ast.unparse(each.node) for each in linked.values()), ""])
+def linked_module(source: Path, program: str, kept: set[str], settings: Mapping[str, int], *, fast: bool) -> str:
+    """Return the text of one module with all that `program` imports of the package at `source`.
+
+    Methods and attributes whose names are `kept` may be used from outside. `settings` are those of `Linker`.
+    """
+    imports = [(str(node.module), each.name) for node in _flight_imports(program) for each in node.names]
+    linked = Linker(source, settings, FAST_MODULE if fast else None).link(imports)
+    roots = {name for _, name in imports}
+    statements = pruned([each.node for each in linked.values()], roots, kept)
+    core = [each.node for each in linked.values() if not each.module.name.startswith(OUTER_MODULES)]
+    movable = {name for node in core for name in _functions(IdleArithmetic().visit(node))}
+    inline(statements, movable - set(native_candidates(source) if fast else ()), kept | roots)
+    return "\n".join([_PRELUDE, *map(ast.unparse, statements), ""])
 
 
 def native_candidates(source: Path) -> list[str]:
@@ -61,15 +73,11 @@ def relinked(program: str) -> str:
     return "\n".join(lines)
 
 
+def _functions(node: ast.stmt) -> list[str]:
+    if isinstance(node, ast.ClassDef):
+        return [f"{node.name}.{name}" for each in node.body for name in _functions(each)]
+    return [node.name] if isinstance(node, ast.FunctionDef) else []
+
+
 def _flight_imports(text: str) -> list[ast.ImportFrom]:
     return [node for node in walk(ast.parse(text)) if isinstance(node, ast.ImportFrom) and modules_named(node)]
-
-
-def defines(node: ast.stmt) -> list[str]:
-    """Return the global names that a statement makes."""
-    match node:
-        case ast.FunctionDef(name) | ast.ClassDef(name) | ast.Assign([ast.Name(name)]):
-            return [name]
-        case ast.Import(names) | ast.ImportFrom(_, names):
-            return [each.asname or each.name for each in names]
-    return []

@@ -12,7 +12,8 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from hil.toolchain.folding import DeadBranches, value_of
-from hil.toolchain.source import Module, SourceError, read_package, walk
+from hil.toolchain.source import Module, SourceError, read_package
+from hil.toolchain.syntax import stored_names, walk
 
 _Node = TypeVar("_Node", bound=ast.AST)
 
@@ -182,7 +183,7 @@ class _Resolver(ast.NodeTransformer):
 
     def visit_ClassDef(self, node: ast.ClassDef) -> ast.AST:
         outer = self._locals
-        self._locals = outer.union(*(_stored(each) for each in node.body if isinstance(each, ast.Assign)))
+        self._locals = outer.union(*(stored_names(each) for each in node.body if isinstance(each, ast.Assign)))
         self.generic_visit(node)
         self._locals = outer
         return node
@@ -213,7 +214,7 @@ class _Resolver(ast.NodeTransformer):
 
     def _scoped(self, node: ast.AST) -> ast.AST:
         outer = self._locals
-        self._locals = outer | _stored(node)
+        self._locals = outer | stored_names(node)
         self.generic_visit(node)
         self._locals = outer
         return node
@@ -244,16 +245,3 @@ class _Resolver(ast.NodeTransformer):
                 return annotation
             return ast.increment_lineno(parsed, annotation.lineno - 1).body
         return annotation
-
-
-def _stored(scope: ast.AST) -> set[str]:
-    names = set()
-    for node in walk(scope):
-        match node:
-            case ast.Name(name, ast.Store()) | ast.arg(name) | ast.ExceptHandler(name=str(name)):
-                names.add(name)
-            case ast.alias(name, other):
-                names.add(other or name)
-            case ast.FunctionDef(name) if node is not scope:
-                names.add(name)
-    return names

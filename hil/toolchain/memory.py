@@ -6,7 +6,8 @@ from functools import cache
 
 from hil.toolchain.folding import value_of
 from hil.toolchain.program import ARRAYS, Function, Program, Slot
-from hil.toolchain.source import SourceError, walk
+from hil.toolchain.source import SourceError
+from hil.toolchain.syntax import walk
 
 Effects = tuple[frozenset[Slot], frozenset[Slot]]
 """The attributes and the arrays' memory that something may read, and those that it may change."""

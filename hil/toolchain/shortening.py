@@ -13,8 +13,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import product
 
-from hil.toolchain.joining import defines
-from hil.toolchain.source import walk
+from hil.toolchain.syntax import defines, walk
 
 # The core of the flight code calls methods of these, and of nothing else that is not its own.
 _FOREIGN = {name for kind in (io.BytesIO, array, bytearray, int) for name in dir(kind)}

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from ground.errors import InputError
 from ground.files.text import decode, read_bytes
+from hil.toolchain.syntax import bound, is_docstring
 
 
 class SourceError(InputError):
@@ -52,13 +53,13 @@ class Module:
     @cached_property
     def bindings(self) -> dict[str, ast.stmt]:
         """The statement that makes each global. An import is cut into one statement for each name."""
-        return dict(each for statement in self._statements for each in _bound(statement))
+        return dict(each for statement in self._statements for each in bound(statement))
 
     @cached_property
     def for_annotations(self) -> set[str]:
         """The names that are imported only under `if TYPE_CHECKING`."""
         guarded = [each for statement in self.tree.body for each in _guarded(statement)]
-        return {name for statement in guarded for name, _ in _bound(statement)}
+        return {name for statement in guarded for name, _ in bound(statement)}
 
     def error(self, node: ast.AST, reason: str) -> SourceError:
         """Return the error for a place in this module."""
@@ -67,9 +68,9 @@ class Module:
     def check_linkable(self) -> None:
         """Refuse a module that does more than define each name once, since linking takes only definitions."""
         for statement in self._statements:
-            if not (bound := _bound(statement)) and not is_docstring(statement):
+            if not (names := bound(statement)) and not is_docstring(statement):
                 raise self.error(statement, "a module may hold only imports, definitions and `NAME = value`")
-            for name, each in bound:
+            for name, each in names:
                 if (last := self.bindings[name]).lineno != each.lineno and ast.dump(each) != ast.dump(last):
                     raise self.error(last, f"{name} is defined twice in this module")
 
@@ -87,24 +88,6 @@ def read_package(source: Path) -> dict[str, Module]:
     return {module.name: module for module in modules}
 
 
-def walk(root: ast.AST) -> list[ast.AST]:
-    """Return what `ast.walk` yields but for operators and contexts, in a quarter of its time. Builds do little else."""
-    nodes = [root]
-    for node in nodes:
-        for name in node._fields:
-            child = getattr(node, name, None)
-            if type(child) is list:
-                nodes += [each for each in child if getattr(each, "_fields", None)]
-            elif getattr(child, "_fields", None):
-                nodes.append(child)  # type: ignore[arg-type]
-    return nodes
-
-
-def is_docstring(statement: ast.stmt) -> bool:
-    """Return whether a statement is a string on its own."""
-    return isinstance(statement, ast.Expr) and isinstance(getattr(statement.value, "value", None), str)
-
-
 @lru_cache(maxsize=256)
 def _module(path: Path, folder: str, content: bytes) -> Module:
     title = (folder / path).as_posix()
@@ -115,18 +98,4 @@ def _guarded(statement: ast.stmt) -> list[ast.stmt]:
     match statement:
         case ast.If(ast.Name("TYPE_CHECKING"), body, []):
             return body
-    return []
-
-
-def _bound(statement: ast.stmt) -> list[tuple[str, ast.stmt]]:
-    match statement:
-        case ast.FunctionDef(name) | ast.ClassDef(name) | ast.Assign([ast.Name(name)]):
-            return [(name, statement)]
-        case ast.AnnAssign(ast.Name(name) as target, _, ast.expr() as value):
-            return [(name, ast.copy_location(ast.Assign([target], value), statement))]
-        case ast.Import(names):
-            return [(each.asname or each.name, ast.copy_location(ast.Import([each]), statement)) for each in names]
-        case ast.ImportFrom(module, names, level):
-            single = {each.asname or each.name: ast.ImportFrom(module, [each], level) for each in names}
-            return [(name, ast.copy_location(each, statement)) for name, each in single.items()]
     return []

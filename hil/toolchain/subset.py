@@ -26,7 +26,8 @@ from hil.toolchain.program import (
     Program,
     Slot,
 )
-from hil.toolchain.source import Module, SourceError, is_docstring, walk
+from hil.toolchain.source import Module, SourceError
+from hil.toolchain.syntax import always_returns, is_docstring, walk
 
 _MAKERS = {"zeros": WORDS, "bytearray": BYTES}
 _TABLE_KINDS = {"words": WORDS, "starts": WORDS, "counts": WORDS, "check": INT}
@@ -99,7 +100,7 @@ class Typer:
         if function not in self._visited:
             self._visited.add(function)
             _Body(self, function).block(node.body)
-            if function.result.kind != NONE and not _always_returns(node.body):
+            if function.result.kind != NONE and not always_returns(node.body):
                 self.errors.append(module.error(node, f"{name} can end without returning a value"))
         return function
 
@@ -430,11 +431,3 @@ def _common(first: str, second: str) -> str | None:
     if first == second or (NONE in (first, second) and not kinds & {*NUMBERS, *ARRAYS}):
         return kinds.pop() if kinds else NONE
     return None
-
-
-def _always_returns(block: list[ast.stmt]) -> bool:
-    return any(
-        isinstance(each, ast.Return)
-        or (isinstance(each, ast.If) and _always_returns(each.body) and _always_returns(each.orelse))
-        for each in block
-    )
