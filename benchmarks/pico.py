@@ -23,7 +23,6 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from flight import frame, layout
-from flight.endpoint import Endpoint
 from ground.cli.output import print_table
 from ground.errors import SoftdockError
 from ground.examples import example_text
@@ -37,10 +36,12 @@ from hil.boards.image import Image
 from hil.boards.repl import Repl
 from hil.links.connection import Connection
 from hil.links.frames import packed, words_of
-from hil.links.in_process import InProcessLink
+from hil.links.in_process import InProcessLink, whole_answer
 from hil.links.ports import resolve_port
 from hil.telemetry import MODE_NAMES
-from hil.toolchain.building import joined, kept_names
+from hil.toolchain.building import FLIGHT_SOURCE, joined, kept_names
+from hil.toolchain.features import settings_for
+from hil.toolchain.joining import linked_module
 from hil.toolchain.shortening import attribute_names
 
 # The demo, stopped at a hold point and later aborted, passes through every mode but one. The other ends parked.
@@ -54,6 +55,7 @@ at_range = "10 m"
 """
 _SCENARIOS = example_text("demo") + _DIVERSIONS, example_text("factoring-geometry")
 _HEAVIEST = 2
+_ENDPOINT = "from flight.endpoint import Endpoint"
 
 Pace = Callable[[], AbstractContextManager[None]]  # sets the pace of the USB host while a step is timed
 
@@ -136,9 +138,12 @@ def samples(mission: Mission, wanted: set[int]) -> list[Sample]:
 
 
 def _measured(table: bytes, frames: list[bytes]) -> Iterator[tuple[int, Sample]]:
-    endpoint = Endpoint(io.BytesIO(table))
     programs = Image(table, None, None).programs()
-    short = attribute_names(joined(programs, fast=True)["flight"], kept_names(programs))
+    kept = kept_names(programs)
+    short = attribute_names(joined(programs, fast=True, table=table)["flight"], kept)
+    pruned: dict[str, Any] = {}  # as the board's code is, so that both have the same attributes
+    exec(linked_module(FLIGHT_SOURCE, _ENDPOINT, kept, settings_for(table), fast=False), pruned)
+    endpoint = pruned["Endpoint"](io.BytesIO(table))
     places = list(variables(endpoint.computer, [], short))
     for sensors in frames:
         state = array("i")
@@ -150,17 +155,9 @@ def _measured(table: bytes, frames: list[bytes]) -> Iterator[tuple[int, Sample]]
         sys.setprofile(lambda *_, note=events.append: note(None))
         endpoint.answer(kind)
         sys.setprofile(None)
-        yield (
-            len(events),
-            Sample(
-                endpoint.commands[frame.MODE],
-                False,
-                state.tobytes(),
-                sensors,
-                bytes(endpoint.reply),
-                bytes(endpoint.rider),
-            ),
-        )
+        answer, mode = whole_answer(endpoint), endpoint.commands[frame.MODE]
+        riders, commands = answer[: -frame.FRAME_BYTES], answer[-frame.FRAME_BYTES :]
+        yield len(events), Sample(mode, False, state.tobytes(), sensors, commands, riders)
 
 
 def step_times(repl: Repl, table: bytes, chosen: list[Sample], paces: list[Pace]) -> list[list[float]]:
@@ -181,7 +178,7 @@ def _step_time(repl: Repl, sample: Sample, pace: Pace) -> float:
     repl.port.read(1)
     with pace():
         repl.port.write(sample.sensors)
-        rider = repl.port.read(frame.FRAME_BYTES)
+        rider = repl.port.read(len(sample.rider))
         commands = words_of(repl.port.read(frame.FRAME_BYTES))
         repl.port.write(packed(frame.STOP))
         status = words_of(repl.port.read(frame.FRAME_BYTES))

@@ -31,6 +31,8 @@ VZ = const(5)
 
 def zeros(count: int) -> "array[int]":
     """Allocate a vector. For constructors only."""
+    if count == 3:  # the usual size, without the range below, which is left as garbage
+        return array("i", b"\0\0\0\0\0\0\0\0\0\0\0\0")
     vector = array("i", range(count))  # from bytes, it would leave as much again as garbage
     for index in range(count):
         vector[index] = 0

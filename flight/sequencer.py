@@ -24,6 +24,7 @@ from flight.alarms import (
     WAS_RESET,
 )
 from flight.compat import const
+from flight.features import WITH_RETREAT
 from flight.fixed import LIMIT, Y
 from flight.frame import (
     ARM_FLAGS,
@@ -80,7 +81,8 @@ class Sequencer:
         self.transfer = Transfer(table, navigation, request)
         self.homing = Homing(table, navigation, request)
         self.approach = Approach(table.words, navigation, request)
-        self.retreat = Retreat(table.words, navigation, request)  # without a guard
+        if WITH_RETREAT:
+            self.retreat = Retreat(table.words, navigation, request)  # without a guard
         self.watch = watch
         self.abort = Abort(table, watch, self.transfer, monitor)
         self.mode = COAST
@@ -143,7 +145,11 @@ class Sequencer:
             self._close_in()
         elif self.mode == HOLD:
             self._hold(steps)
-        elif self.mode == RETREAT and (self.monitor.propulsion.string == NO_STRING or self.retreat.step()):
+        elif (
+            WITH_RETREAT
+            and self.mode == RETREAT
+            and (self.monitor.propulsion.string == NO_STRING or self.retreat.step())
+        ):
             self.mode = DRIFT
 
     def _take_order(self, order: int) -> None:

@@ -53,15 +53,15 @@ class Table:
         for _ in range(sections):
             file.readinto(tag)
             section = tag[0]
-            if not 0 <= section < len(layout.KINDS) or tag[2] != len(layout.KINDS[section]) or self.counts[section]:
-                raise TableError(UNKNOWN_SECTION)
-            if not 0 <= tag[1] <= (layout.TABLE_MAX_WORDS - end) // tag[2]:
-                raise TableError(WRONG_LENGTH)
             if tag[1] and (
                 (not WITH_ATTITUDE and section == ATTITUDE_SECTION)
                 or (not WITH_TURNED_PORT and section == TURNED_PORT_SECTION)
             ):
                 raise TableError(LEFT_OUT)
+            if not 0 <= section < len(layout.KINDS) or tag[2] != len(layout.KINDS[section]) or self.counts[section]:
+                raise TableError(UNKNOWN_SECTION)
+            if not 0 <= tag[1] <= (layout.TABLE_MAX_WORDS - end) // tag[2]:
+                raise TableError(WRONG_LENGTH)
             self.starts[section] = end
             self.counts[section] = tag[1]
             end += tag[1] * tag[2]

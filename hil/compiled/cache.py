@@ -1,11 +1,9 @@
 """Compiles the flight code on first use, and keeps it in the user's cache folder.
 
-A build is named by a hash of everything that went into it. It is made in a folder of its own and then renamed into
-place, so processes that race each end up with a whole file.
+A build is made in a folder of its own and then renamed into place, so processes that race each get a whole file.
 """
 
 import functools
-import hashlib
 import os
 import platform
 import shlex
@@ -17,7 +15,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import platformdirs
 from cffi import FFI
 
 from flight.driver import FROM_DRIVER
@@ -25,10 +22,10 @@ from flight.frame import INPUT_WORDS, OUTPUT_WORDS
 from ground.errors import SoftdockWarning
 from hil.compiled.translation import SUPPORT, translate
 from hil.toolchain.building import FLIGHT_SOURCE
+from hil.toolchain.cache import cache_folder, fingerprint
 from hil.toolchain.front import COMPUTER, DRIVER
 
 _LOADING = threading.Lock()
-_TRANSLATOR = (SUPPORT.parent, SUPPORT.parents[1] / "toolchain")
 _FLAGS = (
     *("-std=gnu99", "-fwrapv", "-fPIC", "-shared"),
     f"-DPILOT_INPUT_WORDS={INPUT_WORDS}",
@@ -74,14 +71,10 @@ def _loaded(source: Path, checked: bool) -> FlightCode | None:
         return None
 
 
-def cache_folder() -> Path:
-    """Return where builds are kept: under SOFTDOCK_CACHE if that is set, and else the platform's usual place."""
-    return Path(os.environ.get("SOFTDOCK_CACHE") or platformdirs.user_cache_path("softdock")) / "compiled"
-
-
 def load(source: Path, *, checked: bool = False) -> FlightCode:
     """Return the flight package at `source`, compiled."""
-    name = f"flight-{_recipe(source, checked)[:20]}.so"
+    choices = _FLAGS, checked, platform.system(), platform.machine()
+    name = f"flight-{fingerprint([source, SUPPORT.parent], choices)}.so"
     try:
         return _load_from(cache_folder() / name, source, checked)
     except OSError:  # no home folder to write in: build for this process alone
@@ -90,15 +83,6 @@ def load(source: Path, *, checked: bool = False) -> FlightCode:
                 return _load_from(Path(folder) / name, source, checked)
         except OSError as error:
             raise BuildError(error) from error
-
-
-def _recipe(source: Path, checked: bool) -> str:
-    """Hash the source and the translator, so that a process that finds its build need not translate."""
-    digest = hashlib.sha256(repr((_FLAGS, checked, platform.system(), platform.machine())).encode())
-    for folder in (source, *_TRANSLATOR):
-        for path in sorted(each for each in folder.rglob("[!.]*") if each.suffix in (".py", ".c", ".h")):
-            digest.update(repr((path.relative_to(folder).as_posix(), path.read_bytes())).encode())
-    return digest.hexdigest()
 
 
 def _load_from(path: Path, source: Path, checked: bool) -> FlightCode:

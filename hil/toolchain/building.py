@@ -8,16 +8,18 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
+from importlib.metadata import version
 from pathlib import Path
 
 import flight
 from ground.errors import SoftdockError
+from hil.toolchain.cache import cached, fingerprint
 from hil.toolchain.constants import folded_modules, folded_program
 from hil.toolchain.features import heap_for, settings_for
 from hil.toolchain.joining import (
     FAST_MODULE,
-    OUTER_MODULES,
     imported_by,
+    is_outer,
     linked_module,
     native_candidates,
     relinked,
@@ -35,7 +37,7 @@ ARCHITECTURES = (
 )
 _VERSION, _SUBVERSION = 6, 3  # of the .mpy files that the installed mpy-cross writes
 _NO_LINE_NUMBERS = "-O3"  # they take over a KiB, and would count the lines of the joined text
-_OVERHEAD = 21 * 1024  # bytes of heap that a Pico takes, beyond those of flight.mpy and the table, to load and run them
+_OVERHEAD = 20 * 1024  # bytes of heap that a Pico takes, beyond those of flight.mpy and the table, to load and run them
 
 
 @dataclass(frozen=True)
@@ -85,8 +87,9 @@ def build(
 
         @cache
         def compiled(count: int) -> bytes:
-            text = shortened(with_native(linked, candidates[:count]), kept)
-            return _compiled(text, "flight.py", form, _NO_LINE_NUMBERS)
+            text = with_native(linked, candidates[:count])
+            name = f"flight-{fingerprint([], text, sorted(kept), form, version('mpy-cross'))}.mpy"
+            return cached(name, lambda: _compiled(shortened(text, kept), "flight.py", form, _NO_LINE_NUMBERS))
 
         beyond_first = range(2, len(candidates) + 1)  # the first is small, and always worth its room
         room = 1024 * (64 if table is None else heap_for(table)) - _OVERHEAD - len(table or b"")
@@ -106,7 +109,7 @@ def kept_names(programs: Mapping[str, str], source: Path = FLIGHT_SOURCE) -> set
     """Return the names that a compiled build leaves as they are: all that the programs or the board's own code use."""
     modules = read_package(source)
     del modules[FAST_MODULE]
-    outer = [module.text for name, module in modules.items() if name.startswith(OUTER_MODULES)]
+    outer = [module.text for module in modules.values() if is_outer(module)]
     return outside_names([*programs.values(), *outer]) | {"load"}  # which the trial calls
 
 
@@ -116,8 +119,13 @@ def joined(
     """Return the text of each module, and as "flight" that of the flight code they use, joined into one."""
     settings = settings_for(table)
     texts = {name: folded_program(text, source, settings) for name, text in programs.items()}
-    linked = linked_module(source, "\n".join(texts.values()), kept_names(programs, source), settings, fast=fast)
-    return {"flight": linked} | {name: relinked(text) for name, text in texts.items()}
+
+    def link() -> bytes:
+        program, kept = "\n".join(texts.values()), kept_names(programs, source)
+        return linked_module(source, program, kept, settings, fast=fast).encode()
+
+    linked = cached(f"flight-{fingerprint([source], dict(programs), settings, fast)}.txt", link)
+    return {"flight": linked.decode()} | {name: relinked(text) for name, text in texts.items()}
 
 
 def write_files(folder: Path, files: Mapping[str, bytes]) -> None:

@@ -22,6 +22,7 @@ class Entry:
 
 COMPUTER = Entry("flight.computer", "Computer", ("__init__",), ("step",))
 DRIVER = Entry("flight.driver", "Driver", ("__init__",), ("report", "step"))
+ENDPOINT = Entry("flight.endpoint", "Endpoint", ("set_up", "restart"), ("feed", "answer", "next_rider"))
 
 
 def typed(source: Path, entries: Sequence[Entry]) -> tuple[Program, Memory]:

@@ -5,15 +5,27 @@ On MicroPython a function takes some 60 bytes of heap beyond its code, and a cal
 
 import ast
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from itertools import count
 from typing import TypeVar
 
-from hil.toolchain.syntax import always_returns, is_docstring, stored_names, walk
+from hil.toolchain.sharing import share_locals
+from hil.toolchain.syntax import always_returns, functions_of, is_docstring, stored_names, walk
 
 _Node = TypeVar("_Node", bound=ast.AST)
-_PLAIN = (ast.Assign, ast.AugAssign, ast.Expr, ast.If, ast.For, ast.Return, ast.Break, ast.Continue, ast.Pass)
+_PLAIN = (
+    ast.Assign,
+    ast.AugAssign,
+    ast.Expr,
+    ast.If,
+    ast.For,
+    ast.Return,
+    ast.Raise,
+    ast.Break,
+    ast.Continue,
+    ast.Pass,
+)
 _SCOPES = (ast.Lambda, ast.comprehension, ast.Yield, ast.YieldFrom, ast.Starred, ast.keyword, ast.NamedExpr)
 
 
@@ -23,20 +35,27 @@ class _Function:
 
     node: ast.FunctionDef
     home: list[ast.stmt]
+    stays: bool
 
 
-def inline(statements: list[ast.stmt], movable: Collection[str], kept: Collection[str]) -> None:
-    """Inline among the functions that are `movable`, as `name` or `Class.name`. Those that are `kept` stay too."""
+def inline(
+    statements: list[ast.stmt],
+    movable: Collection[str],
+    kept: Collection[str],
+    owners: Mapping[ast.AST, Collection[str]],
+) -> None:
+    """Inline among the functions that are `movable`, but leave in place those that are `kept`.
+
+    Both hold a `name` or a `Class.name`. `owners` has, for some attributes, the only classes that they may be those of.
+    """
     functions: dict[ast.AST, _Function] = {}
     for statement in statements:
-        is_class = isinstance(statement, ast.ClassDef)
         home = statement.body if isinstance(statement, ast.ClassDef) else statements
-        for node in home if is_class else [statement]:
-            prefix = f"{getattr(statement, 'name', '')}." * is_class
-            if isinstance(node, ast.FunctionDef) and prefix + node.name in movable and _is_plain(node):
-                functions[node] = _Function(node, home)
-    only = {use: functions[node] for use, node in _only_uses(statements, kept).items() if node in functions}
-    inliner = _Inliner(only)
+        for name, node in functions_of(statement).items():
+            if name in movable and _is_plain(node):
+                functions[node] = _Function(node, home, name in kept or name.endswith("__"))
+    only = {use: functions[node] for use, node in _only_uses(statements, owners).items() if node in functions}
+    inliner = _Inliner({use: function for use, function in only.items() if not function.stays})
     for function in functions.values():
         inliner.fill(function)
 
@@ -51,7 +70,7 @@ def _is_plain(function: ast.FunctionDef) -> bool:
     )
 
 
-def _only_uses(statements: list[ast.stmt], kept: Collection[str]) -> dict[ast.AST, ast.FunctionDef]:
+def _only_uses(statements: list[ast.stmt], known: Mapping[ast.AST, Collection[str]]) -> dict[ast.AST, ast.FunctionDef]:
     """Return each name or attribute that is the one mention of a function, with that function."""
     classes = [each for each in statements if isinstance(each, ast.ClassDef)]
     related = {ast.unparse(base) for each in classes for base in each.bases} | {c.name for c in classes if c.bases}
@@ -69,20 +88,20 @@ def _only_uses(statements: list[ast.stmt], kept: Collection[str]) -> dict[ast.AS
                 uses[globals_[node.id]].append(node)
             elif isinstance(node, ast.Attribute) and (owners := methods.get(node.attr)):
                 own = isinstance(node.value, ast.Name) and node.value.id == "self" and within not in related
-                meant = [each for name, each in owners.items() if name == within or not own]
+                meant = [each for name, each in owners.items() if name in known.get(node, [within] if own else owners)]
                 sure = isinstance(node.ctx, ast.Load) and len(meant) == 1 and not related.intersection(owners)
                 for each in meant:
                     uses[each].append(node if sure else None)
-    single = {function: found[0] for function, found in uses.items() if len(found) == 1}
-    return {use: each for each, use in single.items() if use and each.name not in kept and each.name[-2:] != "__"}
+    return {found[0]: function for function, found in uses.items() if len(found) == 1 and found[0]}
 
 
 class _Inliner:
-    """Works from the leaves up. What is inlined side by side shares locals, since the first 16 are the cheapest."""
+    """Works from the leaves up."""
 
     def __init__(self, only_uses: dict[ast.AST, _Function]) -> None:
         self._callees = only_uses
         self._filled: set[_Function] = set()
+        self._numbers = count()
 
     def fill(self, function: _Function) -> None:
         if function not in self._filled:
@@ -92,6 +111,7 @@ class _Inliner:
                     self.fill(self._callees[node])
             body = [each for each in function.node.body if not is_docstring(each)] or [ast.Pass()]
             function.node.body = self._block(body, function, stored_names(function.node))
+            share_locals(function.node)
 
     def _block(self, block: list[ast.stmt], caller: _Function, taken: set[str]) -> list[ast.stmt]:
         lines: list[ast.stmt] = []
@@ -138,7 +158,6 @@ class _Inliner:
             return None
         callee = self._callees[call.func].node
         whole = getattr(statement, field) is call
-        free = (each for each in map("inlined{}".format, count()) if each not in taken)
         result = None if whole and isinstance(statement, ast.Expr | ast.Return) else ast.Name("@result", ast.Store())
         is_tail = whole and isinstance(statement, ast.Return)
         body = callee.body if is_tail else _without_returns(callee.body, result)
@@ -148,7 +167,7 @@ class _Inliner:
         names = {name: value for name, value in arguments.items() if _is_atom(value) and name not in assigned}
         opening: list[ast.stmt] = []
         for name in [each for each in dict.fromkeys([*arguments, *assigned]) if each not in names]:
-            names[name] = ast.Name(next(free), ast.Store())
+            names[name] = ast.Name(f"inlined_{next(self._numbers)}_", ast.Store())
             opening += [ast.Assign([names[name]], arguments[name], lineno=0)] if name in arguments else []
         self._remove(call)
         lines = opening + [_renamed(each, names) for each in body]
@@ -197,6 +216,11 @@ def _without_returns(block: list[ast.stmt], result: ast.Name | None) -> list[ast
         if not any(isinstance(each, ast.Return) for each in walk(statement)):
             continue
         rest = block[at + 1 :]
+        if isinstance(statement, ast.For) and not statement.orelse:  # a return becomes a break, which skips the rest
+            inside, after = _breaking(statement.body, result), _without_returns(rest, result)
+            if inside is None or after is None:
+                return None
+            return [*block[:at], ast.For(statement.target, statement.iter, inside, after, lineno=0)]
         if not isinstance(statement, ast.If):
             return None
         ends = always_returns(statement.body), always_returns(statement.orelse)
@@ -206,9 +230,31 @@ def _without_returns(block: list[ast.stmt], result: ast.Name | None) -> list[ast
         second = _without_returns(statement.orelse + rest * (not ends[1]), result)
         if first is None or second is None:
             return None
-        test = statement.test if first else ast.UnaryOp(ast.Not(), statement.test)
+        test = statement.test if first else _negated(statement.test)
         return [*block[:at], ast.If(test, first or second or [ast.Pass()], second if first else [])]
     return block
+
+
+def _breaking(block: list[ast.stmt], result: ast.Name | None) -> list[ast.stmt] | None:
+    """Return a loop's body with a break after what each return leaves, or None if it has loops or breaks in the way."""
+    lines: list[ast.stmt] = []
+    for statement in block:
+        if isinstance(statement, ast.Return):
+            lines += [*(_without_returns([statement], result) or []), ast.Break()]
+        elif isinstance(statement, ast.If):
+            first, second = _breaking(statement.body, result), _breaking(statement.orelse, result)
+            if first is None or second is None:
+                return None
+            lines.append(ast.If(statement.test, first, second))
+        elif isinstance(statement, ast.Break) or any(isinstance(each, ast.Return) for each in walk(statement)):
+            return None
+        else:
+            lines.append(statement)
+    return lines
+
+
+def _negated(test: ast.expr) -> ast.expr:
+    return test.operand if isinstance(test, ast.UnaryOp) and type(test.op) is ast.Not else ast.UnaryOp(ast.Not(), test)
 
 
 def _renamed(node: _Node, names: dict[str, ast.expr]) -> _Node:

@@ -6,17 +6,18 @@ the place of the plain functions.
 
 import ast
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 
+from hil.toolchain.front import ENDPOINT, typed
 from hil.toolchain.inlining import inline
-from hil.toolchain.linking import Linker, modules_named
-from hil.toolchain.pruning import IdleArithmetic, pruned
-from hil.toolchain.source import read_package
-from hil.toolchain.syntax import walk
+from hil.toolchain.linking import Definition, Linker, modules_named
+from hil.toolchain.program import Program
+from hil.toolchain.pruning import IdleArithmetic, fold_literals, pruned
+from hil.toolchain.source import Module, read_package
+from hil.toolchain.syntax import functions_of, walk
 
 FAST_MODULE = "flight.board.fast"
-OUTER_MODULES = ("flight.board.", "flight.loop")  # they meet the firmware, and are outside the subset
 
 # MicroPython looks among a module's own names first, and a miss there costs as much as the call.
 _PRELUDE = "abs, max, min = abs, max, min"
@@ -30,11 +31,21 @@ def linked_module(source: Path, program: str, kept: set[str], settings: Mapping[
     imports = [(str(node.module), each.name) for node in _flight_imports(program) for each in node.names]
     linked = Linker(source, settings, FAST_MODULE if fast else None).link(imports)
     roots = {name for _, name in imports}
-    statements = pruned([each.node for each in linked.values()], roots, kept)
-    core = [each.node for each in linked.values() if not each.module.name.startswith(OUTER_MODULES)]
-    movable = {name for node in core for name in _functions(IdleArithmetic().visit(node))}
-    inline(statements, movable - set(native_candidates(source) if fast else ()), kept | roots)
+    fold_literals(statements := [each.node for each in linked.values()])
+    statements = pruned(statements, roots, kept)
+    core = [IdleArithmetic().visit(each.node) for each in linked.values() if not is_outer(each.module)]
+    functions = {name for node in core for name in functions_of(node)}
+    typed_code, _ = typed(source, (ENDPOINT,))
+    exposed = _exposed(typed_code, kept | roots) | (linked.keys() - typed_code.classes.keys())
+    staying = roots | {f"{owner}.{name}" for owner in exposed for name in kept}
+    movable = functions - set(native_candidates(source) if fast else ())
+    inline(statements, movable, staying, _owners(typed_code, linked.values(), exposed))
     return "\n".join([_PRELUDE, *map(ast.unparse, statements), ""])
+
+
+def is_outer(module: Module) -> bool:
+    """Return whether a module meets the firmware, and so is outside the subset."""
+    return module.name.startswith(("flight.board.", "flight.loop"))
 
 
 def native_candidates(source: Path) -> list[str]:
@@ -73,10 +84,38 @@ def relinked(program: str) -> str:
     return "\n".join(lines)
 
 
-def _functions(node: ast.stmt) -> list[str]:
-    if isinstance(node, ast.ClassDef):
-        return [f"{node.name}.{name}" for each in node.body for name in _functions(each)]
-    return [node.name] if isinstance(node, ast.FunctionDef) else []
+def _exposed(typed_code: Program, names: set[str]) -> set[str]:
+    """Return the classes whose objects can be had by code that uses only these globals and attributes."""
+    found = {name for name in typed_code.classes if name in names} | {ENDPOINT.name}
+    while True:
+        slots = [slot for name in found for slot in typed_code.classes[name].attributes.values() if slot.name in names]
+        slots += [each.result for each in typed_code.functions.values() if each.node.name in names]
+        reached = {slot.kind for slot in slots}
+        if not (more := reached.intersection(typed_code.classes) - found):
+            return found
+        found |= more
+
+
+def _owners(typed_code: Program, linked: Iterable[Definition], exposed: set[str]) -> dict[ast.AST, Collection[str]]:
+    """Return the classes that an attribute may belong to, where that is known. Two links agree in their places."""
+
+    def place(module: Module, node: ast.Attribute) -> tuple[Module, int | None, int | None]:
+        return module, node.end_lineno, node.end_col_offset
+
+    kinds = {
+        place(function.module, node): typed_code.kinds[node.value]
+        for function in typed_code.functions.values()
+        for node in walk(function.node)
+        if isinstance(node, ast.Attribute) and node.value in typed_code.kinds
+    }
+    owners: dict[ast.AST, Collection[str]] = {}
+    for each in linked:
+        for node in (node for node in walk(each.node) if isinstance(node, ast.Attribute)):
+            if place(each.module, node) in kinds:
+                owners[node] = [kinds[place(each.module, node)]]
+            elif is_outer(each.module):
+                owners[node] = exposed
+    return owners
 
 
 def _flight_imports(text: str) -> list[ast.ImportFrom]:

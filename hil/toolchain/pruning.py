@@ -2,6 +2,7 @@
 
 import ast
 from collections.abc import Collection
+from contextlib import suppress
 
 from hil.toolchain.folding import DeadBranches, value_of
 from hil.toolchain.syntax import defines, walk
@@ -19,6 +20,20 @@ def pruned(statements: list[ast.stmt], roots: Collection[str], kept: Collection[
         if not unused.found:
             return statements
         statements = [DeadBranches().visit(each) for each in statements]  # which fills any block left empty
+
+
+def fold_literals(statements: list[ast.stmt]) -> None:
+    """Work out the globals that are made of bytes and tuples alone, so that they need no others at start-up."""
+    known: dict[str, object] = {}
+    for statement in statements:
+        match statement:
+            case ast.Assign([ast.Name(name)], value) if all(
+                isinstance(each, ast.Constant | ast.BinOp | ast.Tuple) or getattr(each, "id", "") in known
+                for each in walk(value)
+            ):
+                with suppress(ArithmeticError, TypeError, ValueError):  # left for the front end to report
+                    known[name] = eval(ast.unparse(value), {"__builtins__": {}}, known)
+                    statement.value = ast.parse(repr(known[name]), mode="eval").body
 
 
 def _reached(statements: list[ast.stmt], roots: Collection[str], kept: Collection[str]) -> tuple[set[str], set[str]]:

@@ -4,7 +4,7 @@ import ast
 
 
 def walk(root: ast.AST) -> list[ast.AST]:
-    """Return what `ast.walk` yields but for operators and contexts, in a quarter of its time. Builds do little else."""
+    """Return what `ast.walk` yields but for nodes without fields, such as `break` or `+`, in a third of its time."""
     nodes = [root]
     for node in nodes:
         for name in node._fields:
@@ -42,6 +42,13 @@ def always_returns(block: list[ast.stmt]) -> bool:
         or (isinstance(each, ast.If) and always_returns(each.body) and always_returns(each.orelse))
         for each in block
     )
+
+
+def functions_of(statement: ast.stmt) -> dict[str, ast.FunctionDef]:
+    """Return a function by its `name`, or a class's methods, each by `Class.name`."""
+    if isinstance(statement, ast.ClassDef):
+        return {f"{statement.name}.{each.name}": each for each in statement.body if isinstance(each, ast.FunctionDef)}
+    return {statement.name: statement} if isinstance(statement, ast.FunctionDef) else {}
 
 
 def defines(node: ast.stmt) -> list[str]:

@@ -138,9 +138,24 @@ def test_so_is_the_drivers_report_and_a_reset_forgets_it(step, reset, alarms):
 def test_an_arm_frame_rides_with_the_commands_only_if_a_driver_is_fitted():
     endpoint, words = loaded(GUARDED), zeros(frame.FRAME_WORDS)
     exchange(endpoint, frame.SENSORS, STEP=6)
-    assert not endpoint.has_rider
+    assert not endpoint.next_rider()
     exchange(endpoint, frame.SENSORS, STEP=7, VALID=frame.DRIVER_FITTED)
-    assert (endpoint.has_rider, frame.unpack_into(words, endpoint.rider)) == (True, frame.ARM)
+    assert (endpoint.next_rider(), frame.unpack_into(words, endpoint.rider)) == (True, frame.ARM)
     assert (words[frame.STEP], words[frame.ARM_PATIENCE], words[frame.ARM_BURN + 1]) == (7, 275, -2_000_000)
     exchange(endpoint, frame.QUERY)
-    assert not endpoint.has_rider
+    assert not endpoint.next_rider()
+
+
+@pytest.mark.parametrize(
+    ("body_step", "firing", "kinds"),
+    [(7, 2, [frame.ARM, frame.JETS, frame.BODY]), (7, 0, [frame.ARM, frame.BODY]), (6, 2, [frame.ARM])],
+)
+def test_jets_and_body_ride_too_if_the_computer_wrote_them_for_this_step(body_step, firing, kinds):
+    endpoint, words, sent = loaded(GUARDED), zeros(frame.FRAME_WORDS), []
+    exchange(endpoint, frame.SENSORS, STEP=7, VALID=frame.DRIVER_FITTED)
+    endpoint.commands[frame.JETS_FIRING], endpoint.commands[frame.BODY_AT + frame.STEP] = firing, body_step
+    while endpoint.next_rider():
+        sent.append(frame.unpack_into(words, endpoint.rider))
+        at = {frame.ARM: frame.ARM_AT, frame.JETS: frame.JETS_AT, frame.BODY: frame.BODY_AT}[sent[-1]]
+        assert words == endpoint.commands[at : at + frame.FRAME_WORDS]
+    assert sent == kinds

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from flight import frame
+from ground.errors import InputError
 from hil import fly, read_log, replay
 from hil.links.connection import Connection, open_link
 from hil.links.frames import packed
@@ -61,17 +62,20 @@ class TestDemo:
 
 
 @pytest.mark.parametrize(
-    "planted",
-    ["self.now = int(self.rate * 0.5) * 0 + now", "self.now = (self.rate << 28) * 0 + now"],
+    ("planted", "error", "message"),
+    [
+        ("self.now = int(self.rate * 0.5) * 0 + now", InputError, r"computer.py, line \d+: a float"),
+        ("self.now = (self.rate << 28) * 0 + now", LinkError, "MemoryError"),
+    ],
     ids=["float", "overflow"],
 )
-def test_the_allocation_check_catches_what_is_planted(tmp_path, planted):
+def test_the_allocation_check_catches_what_is_planted(tmp_path, planted, error, message):
     source = shutil.copytree(FLIGHT_SOURCE, tmp_path / "flight")
     text = (source / "computer.py").read_text("utf-8")
     assert text.count("self.now = now") == 1
     (source / "computer.py").write_text(text.replace("self.now = now", planted), "utf-8")
     mission = mission_from((0, -1, 0))
-    with pytest.raises(LinkError, match="MemoryError"):
+    with pytest.raises(error, match=message):
         fly(mission, on=ProcessLink(mission.table, source=source))
 
 

@@ -1,15 +1,22 @@
+import io
 import random
+from pathlib import Path
 
 import pytest
 
 from benchmarks.pico import largest
 from flight import frame, layout
+from flight.features import ATTITUDE_SECTION, TURNED_PORT_SECTION
+from ground.errors import InputError
+from ground.tables.file import current_table, sealed, sections_of
 from hil.boards.image import Image
-from hil.links.connection import Connection, open_link
+from hil.links.connection import Connection, check_table, open_link
 from hil.links.frames import packed
-from hil.links.process import LARGEST_IN_64_KIB
 from hil.toolchain.building import BYTECODE, SOURCE, CodeForm, build, forms_for, joined
-from tests.support import demo_mission
+from hil.toolchain.cache import cache_folder, cached
+from tests.support import demo_mission, loaded
+
+VERSION_1 = Path(__file__).parents[2] / "samples/mission-1.tbl"
 
 
 @pytest.mark.parametrize(
@@ -31,9 +38,8 @@ def test_joining_keeps_only_what_is_used():
     assert "class Console" in text and "class Port" in text and "class Uart" not in text
 
 
-@pytest.mark.parametrize(("words", "heap"), [(LARGEST_IN_64_KIB // 4 - 40, 64), (layout.TABLE_MAX_WORDS, 68)])
-def test_a_large_table_fits_its_heap_and_survives_restarts(words, heap):
-    table, chance = largest(demo_mission().table, words), random.Random(0)
+def test_the_largest_table_fits_in_64_kib_and_survives_restarts():
+    table, chance = largest(demo_mission().table), random.Random(0)
     with (
         Connection(open_link("micropython", table), table) as small,
         Connection(open_link("cpython", table), table) as host,
@@ -45,11 +51,35 @@ def test_a_large_table_fits_its_heap_and_survives_restarts(words, heap):
                 small.restart()
                 host.restart()
         report = small.report()
-    assert len(table) > 4 * (words - layout.EVENT_WORDS) and f"{heap}k" in report.link
+    assert len(table) > 4 * (layout.TABLE_MAX_WORDS - layout.EVENT_WORDS) and "64k" in report.link
     assert report.heap_used < 64 * 1024 and report.bytes_allocated == 0
 
 
 def test_machine_code_gives_way_to_the_table():
     programs, form = Image(b"", None, None).programs(), CodeForm(True, "armv6m")
-    small, large = (len(build(programs, form, table_size=size)["flight.mpy"]) for size in (4000, 13000))
-    assert large + 5000 < small and max(small + 4000, large + 13000) <= 43 * 1024
+    tables = demo_mission().table, largest(demo_mission().table, 16000 // 4)
+    small, large = (len(build(programs, form, table=table)["flight.mpy"]) for table in tables)
+    assert large + 5000 < small and max(small + len(tables[0]), large + len(tables[1])) <= 45 * 1024
+
+
+def test_a_build_leaves_out_what_its_table_does_not_need_and_then_refuses_a_table_that_does():
+    guarded, unguarded = demo_mission().table, current_table(VERSION_1.read_bytes())
+    program = {"program": "from flight.endpoint import Endpoint"}
+    lean, other = (joined(program, fast=False, table=table)["flight"] for table in (guarded, unguarded))
+    assert "class Retreat" in other and "class Retreat" not in lean
+    assert "rider_words" in joined(program, fast=False)["flight"] and "rider_words" not in lean
+    names = {}
+    exec(lean, names)
+    check_table("lean", names["Endpoint"](io.BytesIO(guarded)).status, guarded)
+    sections = sections_of(loaded(demo_mission()))
+    for table in (unguarded, *(sealed(sections | {each: [[0]]}) for each in (ATTITUDE_SECTION, TURNED_PORT_SECTION))):
+        with pytest.raises(InputError, match=r"left out of this build.*Run `softdock flash`"):
+            check_table("lean", names["Endpoint"](io.BytesIO(table)).status, table)
+
+
+def test_a_damaged_file_in_the_cache_is_made_again(tmp_path, monkeypatch):
+    monkeypatch.setenv("SOFTDOCK_CACHE", str(tmp_path))
+    assert [cached("name", lambda made=made: made) for made in (b"first", b"second")] == [b"first"] * 2
+    path = cache_folder() / "name"
+    path.write_bytes(path.read_bytes()[:-1])
+    assert cached("name", lambda: b"third") == b"third"
