@@ -7,9 +7,6 @@ feature only under that feature.
 
 from flight.compat import const
 
-WITH_ATTITUDE = const(1)  # for a table with ATTITUDE_SECTION
-WITH_TURNED_PORT = const(1)  # for a table with TURNED_PORT_SECTION
+WITH_ATTITUDE = const(1)  # for a table with a RIGID_BODY section
+WITH_TURNED_PORT = const(1)  # for a table with a PORT section
 WITH_RETREAT = const(1)  # for a table without a GUARD section
-
-TURNED_PORT_SECTION = const(11)  # PORT in flight/layout.py
-ATTITUDE_SECTION = const(12)  # RIGID_BODY

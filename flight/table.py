@@ -10,7 +10,7 @@ from array import array
 from flight import layout
 from flight.checksum import CRC_START, crc24
 from flight.compat import const
-from flight.features import ATTITUDE_SECTION, TURNED_PORT_SECTION, WITH_ATTITUDE, WITH_RETREAT, WITH_TURNED_PORT
+from flight.features import WITH_ATTITUDE, WITH_RETREAT, WITH_TURNED_PORT
 from flight.fixed import GAIN_LIMIT, LIMIT, ONE, zeros
 from flight.frame import REPORT_AT
 
@@ -54,8 +54,8 @@ class Table:
             file.readinto(tag)
             section = tag[0]
             if tag[1] and (
-                (not WITH_ATTITUDE and section == ATTITUDE_SECTION)
-                or (not WITH_TURNED_PORT and section == TURNED_PORT_SECTION)
+                (not WITH_ATTITUDE and section == layout.RIGID_BODY)
+                or (not WITH_TURNED_PORT and section == layout.PORT)
             ):
                 raise TableError(LEFT_OUT)
             if not 0 <= section < len(layout.KINDS) or tag[2] != len(layout.KINDS[section]) or self.counts[section]:

@@ -1,7 +1,6 @@
 """Which of the optional parts in flight/features.py a table needs."""
 
 from flight import layout
-from flight.features import ATTITUDE_SECTION, TURNED_PORT_SECTION
 from ground.tables.file import checked_table
 
 
@@ -11,8 +10,8 @@ def settings_for(table: bytes | None) -> dict[str, int]:
         return {}
     present = {section for section, count in enumerate(checked_table(table, "The table").counts) if count}
     needed = {
-        "WITH_ATTITUDE": ATTITUDE_SECTION in present,
-        "WITH_TURNED_PORT": TURNED_PORT_SECTION in present,
+        "WITH_ATTITUDE": layout.RIGID_BODY in present,
+        "WITH_TURNED_PORT": layout.PORT in present,
         "WITH_RETREAT": layout.GUARD not in present,
     }
     return {f"flight.features.{name}": int(value) for name, value in needed.items()}

@@ -6,7 +6,6 @@ import pytest
 
 from benchmarks.pico import largest
 from flight import frame, layout
-from flight.features import ATTITUDE_SECTION, TURNED_PORT_SECTION
 from ground.errors import InputError
 from ground.tables.file import current_table, sealed, sections_of
 from hil.boards.image import Image
@@ -72,7 +71,7 @@ def test_a_build_leaves_out_what_its_table_does_not_need_and_then_refuses_a_tabl
     exec(lean, names)
     check_table("lean", names["Endpoint"](io.BytesIO(guarded)).status, guarded)
     sections = sections_of(loaded(demo_mission()))
-    for table in (unguarded, *(sealed(sections | {each: [[0]]}) for each in (ATTITUDE_SECTION, TURNED_PORT_SECTION))):
+    for table in (unguarded, *(sealed(sections | {each: [[0]]}) for each in (layout.RIGID_BODY, layout.PORT))):
         with pytest.raises(InputError, match=r"left out of this build.*Run `softdock flash`"):
             check_table("lean", names["Endpoint"](io.BytesIO(table)).status, table)
 
