@@ -1,31 +1,30 @@
 """Random layouts of jets, for the benchmark of vehicles with attitude and its tests."""
 
 import warnings
+from collections import Counter
 from typing import Any
 
 import numpy as np
 
 from ground.errors import NoSolutionError, SoftdockWarning
-from ground.scenario import Scenario, parse_scenario
-from ground.tables.control import design_control
+from ground.scenario import parse_scenario
+from ground.tables import Mission, build_mission
 
 
-def random_vehicle(text: str, seed: int, **overrides: Any) -> tuple[Scenario, int]:
-    """Return the scenario `text` with a random vehicle that can control every axis, and how many were refused first.
+def random_vehicle(text: str, seed: int, overrides: dict[str, Any]) -> tuple[Mission, Counter[str]]:
+    """Return the mission `text` with the first random vehicle that is not refused, and why any before it were.
 
-    Mass is 100 kg to 20 t, with principal moments in ratios up to 2.5 and their axes up to 15° off. It has 12 to 32
+    Mass is 100 kg to 20 t, with principal moments in ratios up to 2.7 and their axes up to 15° off. It has 12 to 32
     jets of unequal thrust, anywhere on its hull and facing anywhere, on one to four strings.
     """
-    random = np.random.default_rng(seed)
-    for refused in range(1000):
-        scenario = parse_scenario(text, overrides=overrides | _drawn(random))
+    random, refused = np.random.default_rng(seed), Counter[str]()
+    while True:
         try:
             with warnings.catch_warnings(action="ignore", category=SoftdockWarning):
-                design_control(scenario)
-        except NoSolutionError:
-            continue
-        return scenario, refused
-    raise AssertionError("no controllable layout was drawn")
+                return build_mission(parse_scenario(text, overrides=overrides | _drawn(random))), refused
+        except NoSolutionError as error:
+            reasons = {"The jets cannot": "uncontrollable", "too coarse": "coarse", "": "weak"}
+            refused[next(reason for words, reason in reasons.items() if words in str(error))] += 1
 
 
 def _drawn(random: np.random.Generator) -> dict[str, Any]:

@@ -1,6 +1,6 @@
-"""The search for unsafe flights, over the six missions in benchmarks/missions.
+"""The search for unsafe flights, over the six missions in benchmarks/missions or the vehicles with attitude.
 
-    python -m benchmarks.stress [--runs N] [--mission NAME] [--out DIR] [--workers N] [--seed N] [--no-guard]
+    python -m benchmarks.stress [--attitude] [--mission NAME] [--runs N] [--out DIR] [--workers N] [--seed N]
 
 The runs are shared out so that the two long missions do not take most of the time. Each mission gets a folder with its
 report, its findings and result.json. Exits with status 1 if any flight is unsafe, or a mission does not dock as given.
@@ -13,6 +13,7 @@ import time
 from collections import defaultdict
 from pathlib import Path
 
+from benchmarks.attitude import NEARER, TUMBLING, example
 from ground.cli.output import complain, print_table
 from ground.errors import SoftdockError
 from ground.files.atomic import write_file
@@ -24,19 +25,28 @@ from hil.stress.trial import CLASSES
 
 MISSIONS = Path(__file__).parent / "missions"
 SHARES = {"demo": 15, "phasing": 5, "geostationary": 20, "molniya": 20, "moon": 20, "heavy": 20}
+# With attitude: an example, and what is changed in it. The shorter transfers leave more of the search for the approach.
+RIGID = {
+    "attitude": ("attitude", {}),
+    "apollo-csm": ("apollo-csm", NEARER),
+    "ten-tonne-r-bar": ("ten-tonne", NEARER | {"docking.axis": "-x"}),
+    "ten-tonne-tumbling": ("ten-tonne", NEARER | TUMBLING),
+    "cold-gas": ("cold-gas", {"plan.duration": "20 min"}),
+}
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--runs", type=int, default=100_000, help="in all")
-    parser.add_argument("--mission", choices=SHARES, action="append", help="only this one; may be repeated")
+    parser.add_argument("--attitude", action="store_true", help="the vehicles with attitude, in equal shares")
+    parser.add_argument("--mission", choices=[*SHARES, *RIGID], action="append", help="only this one; may be repeated")
     parser.add_argument("--out", type=Path, default=Path("softdock-out/stress"))
     parser.add_argument("--workers", type=int)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--no-guard", action="store_true", help="fly with safety.guard = false")
     options = parser.parse_args()
 
-    shares = {name: SHARES[name] for name in options.mission or SHARES}
+    shares = {name: SHARES.get(name, 20) for name in options.mission or (RIGID if options.attitude else SHARES)}
     if options.runs < len(shares):
         parser.error("--runs must give each mission at least one")
     results: dict[str, StressResult] = {}
@@ -45,7 +55,11 @@ def main() -> int:
         left = list(shares.values())[place:]
         runs = max((options.runs - done) * left[0] // sum(left), 1)
         began, out, seed = time.monotonic(), options.out / name, options.seed + done
-        scenario = load_scenario(MISSIONS / f"{name}.toml", overrides={"safety.guard": not options.no_guard})
+        guard = {"safety.guard": not options.no_guard}
+        if name in RIGID:
+            scenario = example(RIGID[name][0], RIGID[name][1] | guard)
+        else:
+            scenario = load_scenario(MISSIONS / f"{name}.toml", overrides=guard)
         if (outcome := fly_batch(build_mission(scenario), [seed])[0].outcome) != "docked":
             all_dock = False
             complain(f"{name}: without a fault, seed {seed} ends as {outcome}.")

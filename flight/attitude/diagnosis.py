@@ -9,7 +9,8 @@ times a lever that makes the two alike. When one passes its tolerance, the direc
     a Δv alone                         the main engine if that has fired, and otherwise the accelerometer
 
 Twin jets look alike. If the first one blamed was innocent the fault soon shows again, and the next takes the blame.
-A second fault on one string, or a fault seen with only one of the two sensors, shuts the whole string.
+A dead jet's whole string is shut if it may as well be the opposite jet stuck on, if it is that string's second
+fault, or if only one of the two sensors saw it.
 """
 
 from array import array
@@ -58,6 +59,7 @@ class Diagnosis:
         self.surplus = zeros(6)
         self.asked = zeros(6)
         self.gross = self.engine = 0  # likewise summed: the jets' pulses, and the main engine's Δv
+        self.latest = 0  # the size of the last step's part of the surplus
         self.part = zeros(3)
         self.blamed_at = zeros(MOST_JETS)  # the step, plus one
         self.mismatches = self.settling = self.faults = self.vouched = 0
@@ -66,9 +68,16 @@ class Diagnosis:
     def pause(self) -> None:
         """Forget the sums, and wait for whatever was firing to die away."""
         self.settling = min(self.words[TAIL_STEPS], 100) + 1
+        self._forget()
+
+    def _forget(self) -> None:
+        """Keep a little of what was asked, since its last pulses are still to show."""
         self.mismatches = 0
+        self.gross >>= 1
+        self.engine >>= 1
         for index in range(6):
             self.surplus[index] = 0
+            self.asked[index] >>= 1
 
     def check(self, now: int, measured_body: "array[int]", engine: int, readings: int) -> None:
         """Judge a step in which the main engine was to add `engine`. The accelerometer has had `readings` at rest."""
@@ -85,11 +94,12 @@ class Diagnosis:
         spin = min(abs(estimator.spin[X]) + abs(estimator.spin[Y]) + abs(estimator.spin[Z]), 1 << 22) >> 10
         gyro_floor = words[at + GYRO_FLOOR] + (spin * spin << _SUM_BITS) // words[RATE]  # Euler's ω × Iω is left out
         amiss = False
+        self.latest = 0
         for index in range(6 if estimator.has_gyro() else TURN_AT):
             if index < TURN_AT:
                 wanted = expected[index]
                 seen = measured_body[index]
-                tolerance = meter_floor + (self.engine >> 4)
+                tolerance = meter_floor + (self.engine >> 2)
             else:
                 lever = words[at + TURN_LEVER + index - TURN_AT]
                 wanted = scale(expected[index], lever) if expected[index] else 0
@@ -99,15 +109,15 @@ class Diagnosis:
                     tolerance += scale(self.engine, words[at + ENGINE_TORQUE])
             asked = self.asked[index] = min(self.asked[index] - (self.asked[index] >> _SUM_BITS) + abs(wanted), LIMIT)
             surplus[index] = clamp(surplus[index] - (surplus[index] >> _SUM_BITS) + seen - wanted, LIMIT)
-            if abs(surplus[index]) - errors - (asked >> 1) > tolerance:
+            self.latest = min(self.latest + min(abs(seen - wanted), LIMIT), LIMIT)
+            if abs(surplus[index]) - errors - (asked >> 2) > tolerance:
                 amiss = True
                 if index >= TURN_AT and not self.settling:
                     estimator.suspect_gyro()
         self.mismatches = self.mismatches + 1 if amiss else 0
         if self.settling:
-            settling = self.settling - 1
-            self.pause()
-            self.settling = settling
+            self.settling -= 1
+            self._forget()
         elif self.mismatches >= _MISMATCHES:
             self._blame(now)
             self.pause()
@@ -144,25 +154,27 @@ class Diagnosis:
         """Do without the jet that fits the surplus best, if that is better than `best`. With zero, it is a guess."""
         words = self.words
         jets = self.jets
-        unsure = best == 0
-        culprit = -1
-        stuck = False
+        guess = best == 0
+        dead = stuck = -1
+        dead_fit = stuck_fit = best
         for jet in range(jets.count):
             record = jets.effects + jet * JET_WORDS
             cleared = 0 < self.blamed_at[jet] > now - _SAME_FAULT_SECONDS * words[RATE]
             if cleared or not words[record + JET_STRING] & jets.strings:
                 continue
             fit = self._fit(record + JET_SIGNATURE)
-            owed = times(min(words[record + JET_SIZE], LIMIT >> 5) << 4, min(jets.recently(jet, now) >> 3, ONE))
-            score = fit if fit >= 0 or -fit > owed else -fit - (fit >> 5)  # dead, rather than its opposite stuck
-            if score > best:
-                best = score
-                culprit = jet
-                stuck = fit > 0
-        if culprit >= 0:
-            self.blamed_at[culprit] = now + 1
-            self._do_without(culprit, stuck, unsure)
-        return culprit >= 0
+            size = min(words[record + JET_SIZE], LIMIT >> 5)
+            if fit > stuck_fit and (guess or self.latest > size >> 1):
+                stuck = jet
+                stuck_fit = fit
+            elif dead_fit < -fit <= times(size << 4, min(jets.recently(jet, now) >> 3, ONE)):
+                dead = jet
+                dead_fit = -fit
+        if dead >= 0 and dead_fit >= stuck_fit - (stuck_fit >> 5):
+            self._do_without(now, dead, False, guess or stuck_fit > max(best, dead_fit - (dead_fit >> 5)))
+        elif stuck >= 0:
+            self._do_without(now, stuck, True, True)
+        return dead >= 0 or stuck >= 0
 
     def _fit(self, signature: int) -> int:
         """Return the surplus along the six fractions at that place in the table."""
@@ -173,14 +185,15 @@ class Diagnosis:
             fit += along(self.surplus, first, self.part)
         return fit
 
-    def _do_without(self, jet: int, stuck: bool, unsure: bool) -> None:
+    def _do_without(self, now: int, jet: int, stuck: bool, whole_string: bool) -> None:
         """Cases are numbered: all well, then each jet dead, then each string shut."""
         words = self.words
         jets = self.jets
         self.alarms |= 1 << (THRUSTER_STUCK if stuck else THRUSTER_DEAD)
         string = words[jets.effects + jet * JET_WORDS + JET_STRING] & EVERY_STRING
-        case = 1 + jets.count + min(string >> 1, 3) if stuck or unsure or string == self.string else 1 + jet
+        case = 1 + jets.count + min(string >> 1, 3) if whole_string or string == self.string else 1 + jet
         self.string = string
+        self.blamed_at[jet] = now + 1
         jets.choose(case)
         self.faults = min(self.faults + 1, LIMIT)
         if self.faults >= _MOST_FAULTS or not words[jets.cases + case * CASE_WORDS + CASE_CAN_DOCK]:

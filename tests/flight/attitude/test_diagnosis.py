@@ -45,11 +45,25 @@ def test_any_of_apollo_s_jets_stuck_on_has_its_own_quad_shut(jet):
     assert rig.body.jets.strings == 15 - (1 << jet // 4)
 
 
-@pytest.mark.parametrize(("jet", "change"), [(0, (0, 20_000, 0)), (3, (0, -20_000, 0)), (9, (-20_000, 5000, 5000))])
+@pytest.mark.parametrize(("jet", "change"), [(0, (0, 3000, 0)), (3, (0, -3000, 0)), (9, (-3000, 0, 3000))])
 def test_a_dead_jet_is_replaced_by_its_twin(jet, change):
     rig = rested()
     assert flown(rig, 15, change=change, dead=[jet]) == {THRUSTER_DEAD}
     assert rig.body.jets.case == 1 + jet and rig.body.jets.pulses[12 + jet] > 0
+
+
+def test_a_stuck_jet_that_its_opposite_is_fighting_has_its_string_shut_at_once():
+    rig = rested()
+    assert len(flown(rig, 12, change=(0, -20_000, 0), stuck=[0])) == 1
+    assert (rig.body.jets.strings, rig.body.diagnosis.faults) == (2, 1)
+
+
+def test_a_couple_that_is_dead_is_not_taken_for_the_gyro():
+    rig = rested()
+    rig.body.pointing.anywhere = lambda: None
+    rig.body.autopilot.error[2], rig.body.autopilot.fastest = 500_000, 20_000
+    assert flown(rig, 25, dead=[1, 2]) == {THRUSTER_DEAD}
+    assert rig.body.jets.strings == 2 and rig.rate[2] > 0.01
 
 
 def test_faults_that_keep_coming_end_the_mission():
