@@ -123,8 +123,10 @@ class Guard:
         self.silent = min(self.silent + steps, LIMIT)
         if self.silent > _SILENT_SECONDS * self.words[RATE]:
             self.sensor = NO_SENSOR
-        pushed = abs(times(abs(thrust[X]) + abs(thrust[Y]) + abs(thrust[Z]), self.words[THRUST_SIGMA]))
-        self.fine_slack = min(self.fine_slack - self.fine_slack // self.memory + (min(pushed, 1 << 20) << 7), LIMIT)
+        self.fine_slack -= self.fine_slack // self.memory
+        if thrust[X] or thrust[Y] or thrust[Z]:
+            pushed = abs(times(abs(thrust[X]) + abs(thrust[Y]) + abs(thrust[Z]), self.words[THRUST_SIGMA]))
+            self.fine_slack = min(self.fine_slack + (min(pushed, 1 << 20) << 7), LIMIT)
         self.slack = self.fine_slack >> 10
         self.range = direction_into(self.sight, self.state)
 
@@ -202,13 +204,16 @@ class Guard:
         memory = self.memory = min(self.memory + 1, MEMORY_SECONDS * words[RATE])
         to_position = ratio(4, memory)
         to_velocity = ratio(3 * words[RATE], 2 * memory)
+        strongest = _CLIP * sigma + self.slack
+        most_mean = _TO_ONE_SIDE * sigma + self.slack
         for channel in range(channels):
-            pull = clamp(innovation[channel], _CLIP * sigma + self.slack)
+            pull = clamp(innovation[channel], strongest)
             mean[channel] += pull - (mean[channel] >> 4)
-            self.repeats[channel] = self.repeats[channel] + 1 if sensors[at + channel] == self.last[channel] else 0
-            self.last[channel] = sensors[at + channel]
-            frozen = self.repeats[channel] >= words[trust + TRUST_REPEATS] and self._should_vary(channel, sigma)
-            if frozen or abs(mean[channel]) >> 4 > _TO_ONE_SIDE * sigma + self.slack:
+            word = sensors[at + channel]
+            repeats = self.repeats[channel] = self.repeats[channel] + 1 if word == self.last[channel] else 0
+            self.last[channel] = word
+            frozen = repeats >= words[trust + TRUST_REPEATS] and self._should_vary(channel, sigma)
+            if frozen or abs(mean[channel]) >> 4 > most_mean:
                 self._drop(sensor)
             elif channel < 3:
                 micrometres = clamp(times(pull << 4, to_position), LIMIT >> 6) * 62

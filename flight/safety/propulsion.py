@@ -43,8 +43,11 @@ class Propulsion:
         for axis in range(3):
             commanded = self.allocator.given[axis] if executed else 0
             outstanding = self.outstanding[axis]
-            expected = clamp(times(commanded, words[VALVE_RESPONSE]) + times(outstanding, words[VALVE_DECAY]), LIMIT)
-            self.outstanding[axis] = clamp(outstanding + commanded - expected, LIMIT)
+            expected = 0
+            if commanded or outstanding:  # seldom, so a coasting step is spared this
+                expected = times(commanded, words[VALVE_RESPONSE]) + times(outstanding, words[VALVE_DECAY])
+                expected = clamp(expected, LIMIT)
+                self.outstanding[axis] = clamp(outstanding + commanded - expected, LIMIT)
             asked = self.asked[axis]
             self.asked[axis] = min(asked - (asked >> _MEMORY_BITS) + abs(commanded), LIMIT)
             surplus = self.surplus[axis] - (self.surplus[axis] >> _MEMORY_BITS) + measured[axis] - expected
