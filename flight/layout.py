@@ -14,6 +14,7 @@ TABLE_VERSION = const(2)
 TABLE_HEADER_BYTES = const(12)  # magic, version, number of sections
 TABLE_TAG_BYTES = const(12)  # of each section: id, number of records, words in a record
 TABLE_MAX_WORDS = const(5120)
+ATTITUDE_MAX_WORDS = const(2560)  # more, for the sections of a vehicle with attitude
 BURN_UNIT = const(100)  # burns count 100 µm/s, so that kilometres a second fit
 
 # Section ids. One that is absent has no records.

@@ -12,7 +12,7 @@ from flight.checksum import CRC_START, crc24
 from flight.compat import const
 from flight.features import WITH_ATTITUDE, WITH_RETREAT, WITH_TURNED_PORT
 from flight.fixed import GAIN_LIMIT, LIMIT, ONE, zeros
-from flight.frame import REPORT_AT
+from flight.frame import MOST_JETS, REPORT_AT
 
 NOT_A_TABLE = const(1)
 WRONG_VERSION = const(2)
@@ -45,11 +45,14 @@ class Table:
         self._check_ranges()
         self._check_settings()
         self._check_records()
+        if WITH_ATTITUDE and self.counts[layout.RIGID_BODY]:
+            self._check_body()
 
     def _read_tags(self, file: "io.BufferedIOBase", sections: int) -> int:
         """Note where each section stands, and return the number of words."""
         tag = zeros(3)
         end = 0
+        most = layout.TABLE_MAX_WORDS + (layout.ATTITUDE_MAX_WORDS if WITH_ATTITUDE else 0)
         for _ in range(sections):
             file.readinto(tag)
             section = tag[0]
@@ -60,11 +63,13 @@ class Table:
                 raise TableError(LEFT_OUT)
             if not 0 <= section < len(layout.KINDS) or tag[2] != len(layout.KINDS[section]) or self.counts[section]:
                 raise TableError(UNKNOWN_SECTION)
-            if not 0 <= tag[1] <= (layout.TABLE_MAX_WORDS - end) // tag[2]:
+            if not 0 <= tag[1] <= (most - end) // tag[2]:
                 raise TableError(WRONG_LENGTH)
             self.starts[section] = end
             self.counts[section] = tag[1]
             end += tag[1] * tag[2]
+        if WITH_ATTITUDE and end > layout.TABLE_MAX_WORDS and not self.counts[layout.RIGID_BODY]:
+            raise TableError(WRONG_LENGTH)
         here = file.tell()
         if file.seek(0, 2) != here + 4 * end + 3:
             raise TableError(WRONG_LENGTH)
@@ -119,6 +124,28 @@ class Table:
                 and 0 < words[at + layout.SENSOR_BANDS] <= bands - words[at + layout.SENSOR_FIRST_BAND]
             ):
                 raise TableError(OUT_OF_RANGE)
+
+    def _check_body(self) -> None:
+        counts = self.counts
+        jets = counts[layout.JET_EFFECTS]
+        if not (
+            0 < jets <= MOST_JETS
+            and counts[layout.JET_CASES] == jets + 5
+            and counts[layout.MOUNTS] == counts[layout.RANGING]
+            and counts[layout.POINTING] == counts[layout.EVENTS]
+            and counts[layout.FRAME_RATES] >= 2
+        ):
+            raise TableError(OUT_OF_RANGE)
+        self._check_below(layout.RECIPES, layout.RECIPE_JETS, layout.RECIPE_WORDS, jets << 16)
+        self._check_below(layout.JET_CASES, layout.CASE_RECIPES, layout.CASE_WORDS, counts[layout.RECIPES])
+        self._check_below(layout.MOUNTS, layout.MOUNT_POSE, layout.MOUNT_POSE + 1, REPORT_AT - 2)
+
+    def _check_below(self, section: int, first: int, end: int, limit: int) -> None:
+        """Words `first` to `end` of each record are indices."""
+        for number in range(self.counts[section]):
+            for word in range(first, end):
+                if self.words[self.starts[section] + number * len(layout.KINDS[section]) + word] >= limit:
+                    raise TableError(OUT_OF_RANGE)
 
 
 def _checked_sections(file: "io.BufferedIOBase") -> int:

@@ -12,7 +12,8 @@ class FrameRate:
         self.words = table.words
         self.first = table.starts[FRAME_RATES]
         self.count = table.counts[FRAME_RATES]
-        self.period = max(table.words[self.first + (self.count - 1) * KNOT_WORDS + KNOT_STEP], 1)
+        self.last = self.first + (self.count - 1) * KNOT_WORDS
+        self.period = max(table.words[self.last + KNOT_STEP], 1)
         self.knot = self.first
 
     def at(self, now: int) -> int:
@@ -22,7 +23,7 @@ class FrameRate:
         if now < words[self.knot + KNOT_STEP]:
             self.knot = self.first
         for _ in range(self.count):
-            if now < words[self.knot + KNOT_WORDS + KNOT_STEP]:
+            if self.knot == self.last or now < words[self.knot + KNOT_WORDS + KNOT_STEP]:
                 break
             self.knot += KNOT_WORDS
         gained = scale(now - words[self.knot + KNOT_STEP], words[self.knot + KNOT_SLOPE])

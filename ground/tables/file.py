@@ -42,10 +42,11 @@ REFUSALS = {
 def pack_table(sections: Sections) -> bytes:
     """Return the file's content, once the flight code has accepted it."""
     count = word_count(sections)
-    if count > layout.TABLE_MAX_WORDS:
+    most = layout.TABLE_MAX_WORDS + layout.ATTITUDE_MAX_WORDS * bool(sections.get(layout.RIGID_BODY))
+    if count > most:
         raise InputError(
             f"The mission needs a table of {4 * count} bytes, beyond the flight code's "
-            f"{4 * layout.TABLE_MAX_WORDS}. Use fewer burns, or a shorter plan.duration."
+            f"{4 * most}. Use fewer burns, or a shorter plan.duration."
         )
     content = sealed(sections)
     checked_table(content, "The mission's table")

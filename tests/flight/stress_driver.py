@@ -47,6 +47,11 @@ def upset(computer):
     sequencer.waiting = False
     computer.monitor.propulsion.alarms = 0
     computer.monitor.propulsion.string = frame.STRING_A
+    if computer.helm is not None:
+        body = computer.helm.body
+        computer.helm.wake_at = computer.helm.alarms = body.pose.dropped = 0
+        body.estimator.alarms = body.diagnosis.alarms = 0
+        body.estimator.margin = abs(wild()) >> 7
 
 
 def stress(path, steps):
@@ -70,11 +75,12 @@ def stress(path, steps):
             sensors[frame.FIX_PART] = 6 * computer.sequencer.transfer.number + below(6)
         now = min(now + (1 if below(10) else abs(wild()) >> 14), LIMIT)
         sensors[frame.STEP] = now
+        driver.report(sensors)
         computer.step(sensors, commands)
         modes |= 1 << commands[frame.MODE]
         driver.step(sensors, commands, step % 100 < 50)
         for index in range(frame.OUTPUT_WORDS):
-            assert abs(commands[index]) <= (ONE if frame.THRUST <= index <= frame.MAIN else LIMIT)
+            assert abs(commands[index]) <= (ONE if frame.THRUST <= index <= frame.MAIN else LIMIT), index
     micropython.heap_unlock()
     return modes
 

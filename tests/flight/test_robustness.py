@@ -22,7 +22,8 @@ from hil.links.connection import Connection, open_link, packed
 from hil.links.noise import corrupted
 from hil.plant.plant import Plant
 from hil.toolchain.building import stage_flight_code
-from tests.support import demo_mission, loaded
+from tests.flight.attitude.conftest import table as table_with_attitude
+from tests.support import demo_mission, example_mission, loaded
 
 
 def first_sensor_frame():
@@ -83,15 +84,38 @@ def test_a_word_out_of_range_is_refused_whatever_the_checksum_says(word):
 RANGES = {"c": (0, LIMIT), "q": (-LIMIT, LIMIT), "f": (-ONE, ONE), "g": (31 - GAIN_LIMIT, GAIN_LIMIT)}
 
 
-def wild_table(chance):
-    """The demo's table with some share of its words at or near their limits, but which still passes its checks."""
-    sections, share = sections_of(loaded(demo_mission())), chance.choice([0.02, 0.2, 0.6, 1.0])
+INDICES = {  # the words that the table's checks hold to more than a range
+    layout.RECIPES: range(layout.RECIPE_JETS, layout.RECIPE_WORDS),
+    layout.JET_CASES: range(layout.CASE_RECIPES, layout.CASE_WORDS),
+    layout.MOUNTS: [layout.MOUNT_POSE],
+}
+
+
+@pytest.mark.parametrize(
+    ("section", "word"), [(layout.RECIPES, 16 << 16), (layout.JET_CASES, 999), (layout.MOUNTS, 34)]
+)
+def test_an_index_of_the_attitude_sections_must_lead_somewhere(section, word):
+    sections = sections_of(table_with_attitude("apollo-csm"))
+    sections[section][-1][INDICES[section][-1]] = word
+    with pytest.raises(TableError):
+        Table(io.BytesIO(sealed(sections)))
+
+
+@pytest.mark.parametrize("section", [layout.JET_EFFECTS, layout.JET_CASES, layout.MOUNTS, layout.FRAME_RATES])
+def test_a_table_with_attitude_needs_all_its_sections(section):
+    with pytest.raises(TableError):
+        Table(io.BytesIO(sealed(sections_of(table_with_attitude("apollo-csm")) | {section: []})))
+
+
+def wild_table(chance, table):
+    """A table with some share of its words at or near their limits, but which still passes its checks."""
+    sections, share = sections_of(table), chance.choice([0.02, 0.2, 0.6, 1.0])
     (settings,) = sections[layout.SETTINGS]
     entry = settings[layout.ENTRY_STOP]
     for section in sections.keys() - {layout.RANGING}:
         for record in sections[section]:
             for place, (least, most) in enumerate(map(RANGES.get, layout.KINDS[section].decode())):
-                if chance.random() < share:
+                if chance.random() < share and place not in INDICES.get(section, ()):
                     record[place] = chance.choice([least, most, 1, chance.randint(least, most) >> chance.randrange(12)])
     if chance.random() < 0.3:
         sections[layout.GUARD] = sections[layout.TRUST] = []
@@ -108,8 +132,9 @@ def wild_table(chance):
 def test_no_table_and_no_frame_can_overflow_32_bit_micropython(tmp_path, count=150):
     stage_flight_code(tmp_path, compiled=True)
     shutil.copy(Path(__file__).with_name("stress_driver.py"), tmp_path)
+    tables = loaded(demo_mission()), loaded(example_mission("attitude"))
     for number in range(count):
-        (tmp_path / f"{number}.tbl").write_bytes(wild_table(random.Random(number)))
+        (tmp_path / f"{number}.tbl").write_bytes(wild_table(random.Random(number), tables[number % 2]))
     arguments = ["-X", "heapsize=2m", "/board/stress_driver.py", str(count), "400"]
     ran = subprocess.run(
         [sys.executable, "-P", wasm_host.__file__, tmp_path, *arguments], capture_output=True, text=True
