@@ -187,7 +187,7 @@ class Body:
         copy_words(words, at + BODY_BIAS, estimator.bias, 0, 3)
         copy_words(words, at + BODY_ERROR, self.autopilot.error, 0, 3)
         words[at + BODY_DEADBAND] = self.autopilot.deadband
-        words[at + BODY_MARGIN] = estimator.margin + (0 if estimator.read_at == now else _STALE_MARGIN)
+        words[at + BODY_MARGIN] = min(estimator.margin + (0 if estimator.read_at == now else _STALE_MARGIN), UNKNOWN)
         words[at + BODY_CASE] = self.jets.case
         words[at + BODY_DROPPED] = self.alarms()
 

@@ -8,11 +8,12 @@ add up. Small angles in Q15 radians, and lengths in mm, serve as fractions too.
 from array import array
 
 from flight.compat import const
-from flight.fixed import LIMIT, ONE, X, Y, Z, clamp, copy_words, times, zeros
+from flight.fixed import LIMIT, ONE, X, Y, Z, clamp, times, zeros
 
 QUATERNION_ONE = const(1 << 27)
 TO_RADIANS = const(1074)  # the fraction that takes µrad to Q15 radians
 _TO_MICRORADIANS = const(31250)  # with 2^-6: twice a quaternion's component to µrad
+_LONGEST = const(9 << 24)  # a component is held to this, so that no input can make the next step overflow
 _LARGEST_TURN = const(65536)  # µrad in one piece; the first-order step is then short by 0.1 % at most
 _MOST_PIECES = const(32)
 
@@ -29,7 +30,8 @@ class Attitude:
 
     def take(self, words: "array[int]", at: int) -> None:
         """Take the quaternion that stands at `words[at]`."""
-        copy_words(self.quaternion, 0, words, at, 4)
+        for index in range(4):
+            self.quaternion[index] = clamp(words[at + index], _LONGEST)
         self._normalise()
         self.find_matrix()
 
@@ -44,7 +46,7 @@ class Attitude:
         for _ in range(pieces):
             quaternion_product_into(self.product, self.coarse, factor)
             for index in range(4):
-                self.quaternion[index] += self.product[index]
+                self.quaternion[index] = clamp(self.quaternion[index] + self.product[index], _LONGEST)
             self._normalise()
 
     def turn_to_into(self, angles: "array[int]", words: "array[int]", at: int) -> bool:
@@ -85,7 +87,6 @@ class Attitude:
             excess += times(part, part)
         if abs(excess) > 2:
             for index in range(4):
-                quaternion[index] = clamp(quaternion[index], LIMIT)
                 quaternion[index] -= times(quaternion[index], clamp(excess >> 1, ONE >> 1))
                 self.coarse[index] = clamp((quaternion[index] + 2048) >> 12, ONE)
 

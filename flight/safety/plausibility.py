@@ -50,4 +50,4 @@ class Plausibility:
         if self.shut > self.tail:
             return largest > self.quiet
         most = allocator.request.push + allocator.strongest + (allocator.request.main_push if self.main_tail else 0)
-        return largest // min(steps, 4) > 2 * most  # in a gap, the driver shuts both strings within four steps
+        return largest // min(steps, 4) - most > most  # in a gap, the driver shuts both strings within four steps

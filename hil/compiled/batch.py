@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -63,7 +64,7 @@ def fly_batch(
     compiled: bool = True,
 ) -> list[RunSummary]:
     """Fly each seed as `fly` would. `faults` gives each run its own, in place of the scenario's."""
-    table = checked_table(mission.table, "The table")
+    table = _loaded(mission.table)
     summaries = []
     for index, seed in enumerate(seeds):
         plant = Plant(mission, [seed], None if faults is None else [faults[index]])
@@ -80,11 +81,17 @@ def trace(mission: Mission, seed: int, *, every: int = 25) -> tuple[Array, Array
     The rows are the time (s), the true local state then, and the words of the COMMANDS frame that answered it.
     With attitude the state is the one that is estimated: the centre of mass's, counted from where it is when docked.
     """
-    tapes = _tapes(Plant(mission, [seed]), checked_table(mission.table, "The table"), max(every, 1), compiled=True)
+    tapes = _tapes(Plant(mission, [seed]), _loaded(mission.table), max(every, 1), compiled=True)
     rows = [(list(tape.state), ffi.unpack(tape.answer, FRAME_WORDS)) for tape in tapes if tape.length]
     states = np.array([state for state, _ in rows]).reshape(-1, 6)
     commands = np.array([words for _, words in rows], np.int32).reshape(-1, FRAME_WORDS)
     return commands[:, STEP] / mission.scenario.guidance.rate, states, commands
+
+
+@lru_cache(maxsize=8)
+def _loaded(content: bytes) -> Table:
+    """Checking a table takes a tenth as long as a flight, and the flight code never writes to one."""
+    return checked_table(content, "The table")
 
 
 def _tapes(plant: Plant, table: Table, most_frames: int, *, compiled: bool) -> Iterator[Any]:
