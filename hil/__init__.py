@@ -5,10 +5,12 @@ from typing import TYPE_CHECKING
 from ground.lazy import lazy_names
 
 if TYPE_CHECKING:
+    from hil.basilisk.simulator import BasiliskSimulator
     from hil.bench import Progress, fly
     from hil.links.connection import ComputerReport
     from hil.links.link import LinkError
     from hil.plant.plant import Contact
+    from hil.plant.simulator import Motion, Setup, Simulator
     from hil.records.header import describe_log
     from hil.records.log import FlightLog, read_log
     from hil.records.trajectory import write_flown_oem, write_trajectory
@@ -18,14 +20,18 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Alarm",
+    "BasiliskSimulator",
     "ComputerReport",
     "Contact",
     "Difference",
     "FlightLog",
     "FlightResult",
     "LinkError",
+    "Motion",
     "Progress",
     "ReplayResult",
+    "Setup",
+    "Simulator",
     "describe_log",
     "fly",
     "read_log",
@@ -38,10 +44,12 @@ __all__ = [
 __getattr__ = lazy_names(
     __name__,
     {
+        "basilisk.simulator": ("BasiliskSimulator",),
         "bench": ("Progress", "fly"),
         "links.connection": ("ComputerReport",),
         "links.link": ("LinkError",),
         "plant.plant": ("Contact",),
+        "plant.simulator": ("Motion", "Setup", "Simulator"),
         "records.header": ("describe_log",),
         "records.log": ("FlightLog", "read_log"),
         "records.trajectory": ("write_flown_oem", "write_trajectory"),

@@ -14,17 +14,20 @@ import numpy as np
 from flight import frame
 from flight.driver import FROM_DRIVER, Driver
 from flight.fixed import zeros
-from ground.errors import SoftdockWarning
+from ground.errors import InputError, SoftdockWarning
 from ground.scenario import Scenario
 from ground.tables import Mission, build_mission
 from ground.tables.file import checked_table
+from hil.basilisk.simulator import BasiliskSimulator
 from hil.final_orbit import FinalOrbit
 from hil.links.connection import Connection, open_link
 from hil.links.frames import FrameFinder, kind_of, sensor_frames, split_frames, words_of
 from hil.links.link import Link, LinkError
 from hil.links.noise import corrupted
 from hil.plant.dispersions import stream
-from hil.plant.plant import CORRUPT, INTACT, Plant
+from hil.plant.outside import OutsidePlant
+from hil.plant.plant import CORRUPT, INTACT, OWN_PLANT, Plant
+from hil.plant.simulator import Simulator
 from hil.records.header import log_header
 from hil.records.log import ANSWERED, DELIVERED, DRIVEN, RESTARTED, LogWriter, read_log
 from hil.records.trajectory import write_trajectory
@@ -48,11 +51,11 @@ class Progress:
 class Bench:
     """Steps one flight. Everything the computer learns goes through `connection` as bytes."""
 
-    def __init__(self, mission: Mission, seed: int, connection: Connection) -> None:
+    def __init__(self, mission: Mission, seed: int, connection: Connection, simulator: Simulator | None = None) -> None:
         self.mission = mission
         self.connection = connection
         self.log: LogWriter | None = None
-        self.plant = Plant(mission, [seed])
+        self.plant = Plant(mission, [seed]) if simulator is None else OutsidePlant(mission, seed, simulator)
         self.run = self.plant.runs[0]
         self.valves = FrameFinder()  # the valve driver checks a command's frame, as the computer does
         self.driver = Driver(checked_table(mission.table, "The table"))
@@ -126,6 +129,7 @@ class Bench:
             final_orbit=self.final_orbit.reached(list(self.run.chaser)) if self.final_orbit else None,
             safe=hazard is None,
             hazard=hazard,
+            plant=plant.name,
         )
 
     def _through(self, passage: int, frames: list[bytes]) -> bytes:
@@ -142,21 +146,24 @@ def fly(
     realtime: bool = False,
     out: str | os.PathLike[str] | None = None,
     progress: Callable[[Progress], None] | None = None,
+    plant: str | Simulator = OWN_PLANT,
 ) -> FlightResult:
     """Fly one mission in closed loop, and return how it ended.
 
     `on` is "micropython" (32-bit, under WebAssembly), "cpython", the path of a MicroPython executable, or a serial
     port or pyserial URL. `seed` fixes every error and noise. With `realtime` the computer's own clock sets the
     step, and overruns are counted. With `out`, that folder gets flight.log, trajectory.csv and report.html.
+    `plant` is "softdock", "basilisk" or a `Simulator`.
     If the computer is lost, LinkError is raised and the log so far is kept.
     """
+    simulator = find_simulator(plant)
     mission = mission if isinstance(mission, Mission) else build_mission(mission)
     link = open_link(on, mission.table)
     with ExitStack() as recording, Connection(link, mission.table, realtime=realtime) as connection:
-        bench = Bench(mission, seed, connection)
+        bench = Bench(mission, seed, connection, simulator)
         if out is not None:
             bench.log = recording.enter_context(
-                _recording(Path(out), log_header(mission, seed, link.name), mission.table)
+                _recording(Path(out), log_header(mission, seed, link.name, bench.plant.name), mission.table)
             )
         try:
             while bench.step():
@@ -169,6 +176,17 @@ def fly(
         if bench.log is not None:
             bench.log.end(result.to_json())
     return result
+
+
+def find_simulator(plant: str | Simulator) -> Simulator | None:
+    """Return the outside simulator that `--plant` names, or None for the bench's own physics."""
+    if isinstance(plant, Simulator):
+        return plant
+    if isinstance(plant, str) and plant.casefold() == OWN_PLANT:
+        return None
+    if isinstance(plant, str) and plant.casefold() == "basilisk":
+        return BasiliskSimulator()
+    raise InputError(f"The plant is softdock, basilisk, or from Python an instance of hil.Simulator; found {plant!r}.")
 
 
 @contextmanager

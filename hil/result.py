@@ -8,7 +8,7 @@ from flight import frame
 from ground.tables import Mission
 from hil.links.connection import ComputerReport
 from hil.links.frames import riders_of
-from hil.plant.plant import Contact
+from hil.plant.plant import OWN_PLANT, Contact
 
 
 @dataclass(frozen=True)
@@ -30,6 +30,7 @@ class FlightResult:
     the local frame. `drift_clearance` is how near it would come to the target in the 24 hours after a retreat.
     `final_orbit` is set when there is no target to dock with. A flight is `safe` unless it has a `hazard`: a
     "collision", a "drift" into the keep-out sphere within those 24 hours, or a "periapsis" under the plan's floor.
+    `plant` names the simulator.
     """
 
     outcome: str
@@ -49,6 +50,7 @@ class FlightResult:
     final_orbit: dict[str, float] | None
     safe: bool = True
     hazard: str | None = None
+    plant: str = OWN_PLANT
 
     @property
     def as_intended(self) -> bool:

@@ -66,6 +66,10 @@ def fly(
         Path | None,
         typer.Option(metavar="FILE", help="With --out, also write the flown orbit as a CCSDS OEM."),
     ] = None,
+    plant: Annotated[
+        str,
+        typer.Option(metavar="NAME", help="Whose physics to fly against: softdock, or basilisk with its extra."),
+    ] = "softdock",
     settings: SetOption = None,
     as_json: JsonOption = False,
 ) -> None:
@@ -73,7 +77,7 @@ def fly(
     if oem is not None and out is None:
         raise InputError("--oem is made from the flight log, so it needs --out DIR as well.")
     check_outputs(scenario, {"--oem": oem})
-    _fly(read_scenario(scenario, settings), on, seed, out, as_json, oem, realtime)
+    _fly(read_scenario(scenario, settings), on, seed, out, as_json, oem, realtime, plant)
 
 
 def replay(
@@ -110,26 +114,32 @@ def _fly(
     as_json: bool,
     oem: Path | None = None,
     realtime: bool = False,
+    plant: str = "softdock",
 ) -> None:
     from ground.tables import build_mission
+    from hil.bench import find_simulator
     from hil.bench import fly as fly_mission
     from hil.records.log import read_log
     from hil.records.trajectory import write_flown_oem
     from hil.report.summary import facts, headline
 
+    simulator = find_simulator(plant)
     mission = build_mission(scenario)
     if not as_json:
         burns = 0 if mission.plan is None else len(mission.plan.burns)
         print(f"Planned {burns} burns, {mission.dv_transfer:.2f} m/s; the table is {len(mission.table)} bytes.")
     with _progress() as show:
-        result = fly_mission(mission, on=on, seed=seed, realtime=realtime, out=out, progress=show)
+        result = fly_mission(
+            mission, on=on, seed=seed, realtime=realtime, out=out, progress=show, plant=simulator or plant
+        )
     if oem is not None and out is not None:
         write_flown_oem(oem, read_log(out / "flight.log"))
     if as_json:
         print_json(result.to_json())
     else:
         print(headline(result.to_json()))
-        print_facts([*facts(result.to_json()), *([] if out is None else [("Report", str(out / "report.html"))])])
+        lines = facts(result.to_json()) + [("Plant", result.plant)] * (simulator is not None)
+        print_facts([*lines, *([] if out is None else [("Report", str(out / "report.html"))])])
     raise typer.Exit(0 if result.as_intended else 1)
 
 

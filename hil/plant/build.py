@@ -18,11 +18,27 @@ _MACROS: list[tuple[str, str | None]] = [
     (name, str(value)) for name, value in _NUMBERS.items() if name.isupper() and not name.startswith("_")
 ]
 
+# The parts of a step that outside.py puts around another simulator's motion; models.h and turns.h describe them.
+_PARTS = """
+void find_local_state(const World *, Run *);
+void move_body(const World *, Run *, double, const void *, double *, double *);
+void feel(const World *, Run *, int, double, const double *);
+void remember(const World *, Run *, int);
+const Trigger *in_effect(const World *, const Run *, int, int);
+int64_t struck(const World *, const Run *, int);
+double next_change(const World *, const Run *);
+void check_contact(const World *, Run *, const double *, const Pose *, double, double);
+void check_ending(const World *, Run *);
+void rotate(const double *, const double *, double *);
+void angles_from(const double *, const double *, double *);
+"""
+
 builder = FFI()
 builder.cdef("\n".join(line for line in HEADER.read_text("utf-8").splitlines() if not line.startswith("#")))
+builder.cdef(_PARTS)
 builder.set_source(
     "hil.plant._native",
-    '#include "plant.h"',
+    '#include "turns.h"',
     sources=sorted(str(path) for path in FOLDER.glob("*.c")),
     depends=[*sorted(str(path) for path in FOLDER.glob("*.h")), "flight/frame.py", "flight/modes.py"],
     include_dirs=[str(FOLDER), "ground/kernels"],

@@ -25,6 +25,7 @@ OUTCOMES = {
     lib.COLLISION: "collision",
     lib.TIMEOUT: "timeout",
 }
+OWN_PLANT = "softdock"
 INTACT, LOST, CORRUPT = lib.INTACT, lib.LOST, lib.CORRUPT
 
 
@@ -53,6 +54,8 @@ class Plant:
     `runs[i]` is the C struct of run i (see c/plant.h). Its `to_computer`, `from_computer` and `restart` say what
     the faults do to this step's frames. `faults` gives each run its own, in place of the scenario's.
     """
+
+    name = OWN_PLANT
 
     def __init__(self, mission: Mission, seeds: Sequence[int], faults: Sequence[Sequence[Fault]] | None = None) -> None:
         if min(seeds) < 0:

@@ -17,6 +17,7 @@ from ground.scenario.settings import Settings
 from ground.tables import Mission
 from ground.tables.decoded import FloatTable
 from ground.tables.words import STATE_UNITS
+from hil.plant.plant import OWN_PLANT
 from hil.records.log import ANSWERED, FlightLog, recorded_answer
 from hil.result import CommandDigest
 from hil.toolchain.building import flight_code_hash
@@ -24,7 +25,7 @@ from hil.toolchain.building import flight_code_hash
 _ERROR_MODEL = {"radar", "docking_sensor", "accelerometer", "errors", "environment", "vehicle", "gyro", "star_tracker"}
 
 
-def log_header(mission: Mission, seed: int, computer: str) -> dict[str, Any]:
+def log_header(mission: Mission, seed: int, computer: str, plant: str = OWN_PLANT) -> dict[str, Any]:
     """Return the header of a new log."""
     scenario, body = mission.scenario, rigid_body(mission.scenario)
     unused: Any = {} if body else {name: set(keys) if keys else True for name, keys in ATTITUDE_KEYS.items()}
@@ -40,6 +41,7 @@ def log_header(mission: Mission, seed: int, computer: str) -> dict[str, Any]:
         "overrides": scenario.overrides,
         "seed": seed,
         "computer": computer,
+        "plant": plant,
         "rate": scenario.guidance.rate,
         "epoch": scenario.epoch and str(scenario.epoch),
         "body": asdict(scenario.body),
@@ -90,6 +92,7 @@ def describe_log(log: FlightLog) -> dict[str, Any]:
         "format": "log",
         "version": log.version,
         **{key: log.header[key] for key in ("name", "seed", "computer", "rate", "scenario", "overrides")},
+        "plant": log.header.get("plant", OWN_PLANT),
         "table_checksum": log.table[-3:].hex(),
         "steps": len(log.records),
         "duration": float(log.records["step"][-1] / log.header["rate"]) if len(log.records) else 0.0,
