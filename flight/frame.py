@@ -136,7 +136,7 @@ BODY_RATE = const(5)  # three: against the local frame, µrad/s in body axes
 BODY_BIAS = const(8)  # three: the gyro's, nrad/s
 BODY_ERROR = const(11)  # three: the turn that the autopilot wants, µrad
 BODY_DEADBAND = const(14)  # µrad
-BODY_MARGIN = const(15)  # how wrong the attitude may be, µrad
+BODY_MARGIN = const(15)  # how far the gyro may have carried the attitude since the last fix, µrad
 BODY_CASE = const(16)  # the jet-selection table in use
 BODY_DROPPED = const(17)  # the alarm bits of the inertial sensors that have been dropped
 

@@ -1,7 +1,7 @@
 """Finds what has failed, from the gyro and the accelerometer together.
 
-What they show beyond the jets' model is summed with a memory of about eight steps, as six numbers: a Δv, and a Δω
-times a lever that makes the two alike. When one passes its tolerance, the direction of the six names the culprit:
+What they show beyond the jets' model is summed with a memory of about eight steps, as a Δv and a Δω. When one of
+the six passes its tolerance, Δω is multiplied by a lever that makes the two alike. Their direction names the culprit:
 
     along a jet's own effect           it is stuck on: shut its string
     against it, by about what it owes  it is dead: use the recipes without it
@@ -59,7 +59,8 @@ class Diagnosis:
         self.surplus = zeros(6)
         self.asked = zeros(6)
         self.gross = self.engine = 0  # likewise summed: the jets' pulses, and the main engine's Δv
-        self.latest = 0  # the size of the last step's part of the surplus
+        self.latest = zeros(6)  # the last step's part of it
+        self.levered = zeros(6)
         self.part = zeros(3)
         self.blamed_at = zeros(MOST_JETS)  # the step, plus one
         self.mismatches = self.settling = self.faults = self.vouched = 0
@@ -81,36 +82,22 @@ class Diagnosis:
 
     def check(self, now: int, measured_body: "array[int]", engine: int, readings: int) -> None:
         """Judge a step in which the main engine was to add `engine`. The accelerometer has had `readings` at rest."""
-        words = self.words
-        at = self.at
         estimator = self.estimator
         expected = estimator.response.expected
         surplus = self.surplus
+        asked = self.asked
         gross = 0 if estimator.response.at_rest else self.jets.gross
         self.gross = min(self.gross - (self.gross >> _SUM_BITS) + gross, LIMIT)
         self.engine = min(self.engine - (self.engine >> _SUM_BITS) + engine, LIMIT)
-        errors = abs(times(self.gross, words[at + JET_ERROR]))
-        meter_floor = words[at + METER_FLOOR] + (words[QUIET_LIMIT] if readings < _UNLEARNED_READINGS else 0)
-        spin = min(abs(estimator.spin[X]) + abs(estimator.spin[Y]) + abs(estimator.spin[Z]), 1 << 22) >> 10
-        gyro_floor = words[at + GYRO_FLOOR] + (spin * spin << _SUM_BITS) // words[RATE]  # Euler's ω × Iω is left out
         amiss = False
-        self.latest = 0
         for index in range(6 if estimator.has_gyro() else TURN_AT):
-            if index < TURN_AT:
-                wanted = expected[index]
-                seen = measured_body[index]
-                tolerance = meter_floor + (self.engine >> 2)
-            else:
-                lever = words[at + TURN_LEVER + index - TURN_AT]
-                wanted = scale(expected[index], lever) if expected[index] else 0
-                seen = scale(estimator.spin_change[index - TURN_AT], lever)
-                tolerance = scale(gyro_floor, lever)
-                if self.engine > 1 << _SUM_BITS:
-                    tolerance += scale(self.engine, words[at + ENGINE_TORQUE])
-            asked = self.asked[index] = min(self.asked[index] - (self.asked[index] >> _SUM_BITS) + abs(wanted), LIMIT)
-            surplus[index] = clamp(surplus[index] - (surplus[index] >> _SUM_BITS) + seen - wanted, LIMIT)
-            self.latest = min(self.latest + min(abs(seen - wanted), LIMIT), LIMIT)
-            if abs(surplus[index]) - errors - (asked >> 2) > tolerance:
+            seen = measured_body[index] if index < TURN_AT else estimator.spin_change[index - TURN_AT]
+            latest = self.latest[index] = seen - expected[index]
+            total = surplus[index] = clamp(surplus[index] - (surplus[index] >> _SUM_BITS) + latest, LIMIT)
+            if asked[index] or expected[index]:
+                asked[index] = min((7 * (asked[index] >> _SUM_BITS)) + abs(expected[index]), LIMIT)
+            floor = self.words[self.at + (METER_FLOOR if index < TURN_AT else GYRO_FLOOR)]
+            if abs(total) > floor and self._beyond_errors(index, abs(total) - floor - (asked[index] >> 2), readings):
                 amiss = True
                 if index >= TURN_AT and not self.settling:
                     estimator.suspect_gyro()
@@ -122,9 +109,26 @@ class Diagnosis:
             self._blame(now)
             self.pause()
 
+    def _beyond_errors(self, index: int, excess: int, readings: int) -> bool:
+        """Whether honest jets and an honest engine could not have made this `excess` over the sensor's noise."""
+        words = self.words
+        errors = abs(times(self.gross, words[self.at + JET_ERROR]))
+        if index < TURN_AT:
+            return excess - errors > (self.engine >> 2) + (words[QUIET_LIMIT] if readings < _UNLEARNED_READINGS else 0)
+        spin = self.estimator.spin
+        fastest = min(abs(spin[X]) + abs(spin[Y]) + abs(spin[Z]), 1 << 22) >> 10
+        excess -= (fastest * fastest << _SUM_BITS) // words[RATE]  # Euler's ω × Iω, which the model leaves out
+        return self._lever(index, excess) - errors > abs(scale(self.engine, words[self.at + ENGINE_TORQUE]))
+
+    def _lever(self, index: int, value: int) -> int:
+        """Return one of the six in µm/s."""
+        return value if index < TURN_AT else scale(value, self.words[self.at + TURN_LEVER + index - TURN_AT])
+
     def _blame(self, now: int) -> None:
         estimator = self.estimator
-        surplus = self.surplus
+        surplus = self.levered
+        for index in range(6):
+            surplus[index] = self._lever(index, self.surplus[index])
         for axis in range(3):
             self.part[axis] = surplus[TURN_AT + axis]
         turn = direction_into(self.part, self.part)
@@ -141,9 +145,7 @@ class Diagnosis:
         elif estimator.unfixed > 1 and not estimator.disagreements:  # no star tracker to ask
             estimator.drop_gyro()
             for axis in range(3):
-                lever = max(scale(1024, self.words[self.at + TURN_LEVER + axis]), 1)
-                false_rate = clamp(surplus[TURN_AT + axis], LIMIT >> 10) * 1024 // lever
-                estimator.rate[axis] = clamp(estimator.rate[axis] - false_rate, LIMIT)
+                estimator.rate[axis] = clamp(estimator.rate[axis] - self.surplus[TURN_AT + axis], LIMIT)
         elif not estimator.disagreements:
             self.vouched += 1
             if self.vouched > _VOUCHES:
@@ -157,6 +159,9 @@ class Diagnosis:
         guess = best == 0
         dead = stuck = -1
         dead_fit = stuck_fit = best
+        latest = 0  # a stuck jet adds its whole effect in every step
+        for index in range(6 if self.estimator.has_gyro() else TURN_AT):
+            latest = min(latest + abs(self._lever(index, self.latest[index])), LIMIT)
         for jet in range(jets.count):
             record = jets.effects + jet * JET_WORDS
             cleared = 0 < self.blamed_at[jet] > now - _SAME_FAULT_SECONDS * words[RATE]
@@ -164,7 +169,7 @@ class Diagnosis:
                 continue
             fit = self._fit(record + JET_SIGNATURE)
             size = min(words[record + JET_SIZE], LIMIT >> 5)
-            if fit > stuck_fit and (guess or self.latest > size >> 1):
+            if fit > stuck_fit and (guess or latest > size >> 1):
                 stuck = jet
                 stuck_fit = fit
             elif dead_fit < -fit <= times(size << 4, min(jets.recently(jet, now) >> 3, ONE)):
@@ -182,7 +187,7 @@ class Diagnosis:
         for first in range(0, 6, 3):
             for axis in range(3):
                 self.part[axis] = self.words[signature + first + axis]
-            fit += along(self.surplus, first, self.part)
+            fit += along(self.levered, first, self.part)
         return fit
 
     def _do_without(self, now: int, jet: int, stuck: bool, whole_string: bool) -> None:

@@ -68,6 +68,7 @@ class Estimator:
         self.still = zeros(3)  # steps for which each total has not moved
         self.drift = zeros(3)  # the local frame's rate in body axes, nrad/s
         self.innovation = zeros(3)
+        self.pending = zeros(3)  # a small correction waits for the next step's turn, which saves a product
         self.first_rejected = zeros(3)
         self.pulled = zeros(3)  # the recent corrections, summed
         self.slack = 0  # what an honest gyro may have needed of them
@@ -88,6 +89,8 @@ class Estimator:
         self.margin = max(min(margin, UNKNOWN), 0)
         self.read_at = -1
         self.spin_known = False
+        for axis in range(3):
+            self.pending[axis] = 0
 
     def propagate(self, now: int, sensors: "array[int]") -> None:
         """Carry the attitude forward to this frame."""
@@ -116,8 +119,11 @@ class Estimator:
             for axis in range(3):
                 mean = clamp(self.rate[axis] - response.outstanding[TURN_AT + axis], LIMIT // steps)
                 turned[axis] = mean * steps // words[RATE]
-        self.attitude.turn(turned)
         size = abs(turned[X]) + abs(turned[Y]) + abs(turned[Z])
+        for axis in range(3):
+            turned[axis] += self.pending[axis]
+            self.pending[axis] = 0
+        self.attitude.turn(turned)
         growth = (min(words[self.at + GYRO_DRIFT], 1 << 17) * steps + 999) // 1000 + (size >> 8)
         if steps > 1 or size > ONE:  # the axis may have moved meanwhile
             growth += (size >> 6) + min(size >> 10, 2048) * min(size >> 10, 2048)
@@ -251,7 +257,10 @@ class Estimator:
             self.pulled[axis] = 0 if acquiring else clamp(self.pulled[axis] + innovation[axis], LIMIT)
             if abs(self.pulled[axis]) > self.slack + limit:
                 self._blame(axis)
-        self.attitude.turn(innovation)
+        if self.margin < limit >> 3 and not acquiring:
+            copy_words(self.pending, 0, innovation, 0, 3)
+        else:
+            self.attitude.turn(innovation)
 
     def _disagree(self, size: int, limit: int) -> None:
         innovation = self.innovation

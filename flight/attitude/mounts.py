@@ -8,6 +8,7 @@ from array import array
 
 from flight.attitude.estimator import Estimator
 from flight.attitude.rotation import TO_RADIANS, cross_into, swing_into, to_local_into
+from flight.compat import const
 from flight.fixed import LIMIT, ONE, X, Y, Z, along, clamp, direction_into, times, zeros
 from flight.layout import (
     CHASER_PORT,
@@ -23,6 +24,8 @@ from flight.layout import (
     SENSOR_WORDS,
 )
 from flight.table import Table
+
+_SLOW = const(4000)  # µrad/s: below this, what the turning adds is under half of any sensor's noise
 
 
 class Mounts:
@@ -40,6 +43,9 @@ class Mounts:
     def centripetal_into(self, change: "array[int]") -> None:
         """Write ω × (ω × r) over a step: what the accelerometer feels of a steady spin."""
         spin = self.estimator.spin
+        if abs(spin[X]) + abs(spin[Y]) + abs(spin[Z]) < _SLOW:
+            change[X] = change[Y] = change[Z] = 0
+            return
         swing_into(change, spin, self.words, self.meter)
         for axis in range(3):
             self.small_turn[axis] = clamp(times(-spin[axis], TO_RADIANS) // self.words[RATE], ONE)
@@ -53,6 +59,8 @@ class Mounts:
 
     def range_rate(self, sensor: int, sight_sensor: "array[int]", rate: int) -> int:
         """Return that sensor's range `rate` less its own swing about the centre of mass."""
+        if not self._slewing():
+            return rate
         swing_into(self.swing, self.estimator.rate, self.words, self._mount(sensor) + MOUNT_POSITION)
         self._sight_body(sight_sensor)
         return clamp(rate + along(self.swing, X, self.vector), LIMIT)
@@ -65,11 +73,13 @@ class Mounts:
         self._sight_body(sight)
         for axis in range(3):
             vector[axis] = clamp(times(distance, vector[axis]) + words[mount + MOUNT_POSITION + axis], LIMIT)
-            turned = times(self.estimator.rate[axis], words[mount + MOUNT_LATENCY])  # since the sensor looked
-            self.small_turn[axis] = clamp(times(turned, TO_RADIANS), ONE)
-        cross_into(self.swing, vector, self.small_turn, 0)
-        for axis in range(3):
-            vector[axis] = clamp(vector[axis] + self.swing[axis], LIMIT)
+        if self._slewing():  # the body has turned since the sensor looked
+            for axis in range(3):
+                turned = times(self.estimator.rate[axis], words[mount + MOUNT_LATENCY])
+                self.small_turn[axis] = clamp(times(turned, TO_RADIANS), ONE)
+            cross_into(self.swing, vector, self.small_turn, 0)
+            for axis in range(3):
+                vector[axis] = clamp(vector[axis] + self.swing[axis], LIMIT)
         to_local_into(vector, self.estimator.attitude.matrix, vector)
         for axis in range(3):
             vector[axis] = clamp(vector[axis] - words[mount + MOUNT_ORIGIN + axis], LIMIT)
@@ -78,6 +88,10 @@ class Mounts:
     def behind_port(self, sensor: int) -> int:
         """Return how much farther that sensor is than the port, from a target straight ahead."""
         return self.port - self.words[self._mount(sensor) + MOUNT_POSITION]
+
+    def _slewing(self) -> bool:
+        rate = self.estimator.rate
+        return abs(rate[X]) + abs(rate[Y]) + abs(rate[Z]) >= _SLOW
 
     def _mount(self, sensor: int) -> int:
         return self.first + (sensor - self.first_sensor) // SENSOR_WORDS * MOUNT_WORDS

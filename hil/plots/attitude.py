@@ -24,7 +24,7 @@ def _body_words(frames: Array) -> Array:
 
 
 def attitude(track: Track) -> Figure:
-    """The true attitude and rates, and the estimate's error under the margin that the computer states."""
+    """The true attitude and rates, and the estimate's error beside what the computer allows for the gyro's drift."""
     figure, (angles, rates, errors) = gridded(1, 6.0, 3)
     records = track.log.records
     true = rotations(records["attitude"])
@@ -38,7 +38,9 @@ def attitude(track: Track) -> Figure:
     if known.any():
         wrong = np.degrees((true[known].inv() * rotations(estimate[known])).magnitude())
         errors.plot(track.time[known], wrong, color=FLOWN, lw=0.7, label="error")
-        errors.plot(track.time, words[:, frame.BODY_MARGIN] * _MICRORADIAN, color=LIMIT, lw=1.2, label="stated margin")
+        errors.plot(
+            track.time, words[:, frame.BODY_MARGIN] * _MICRORADIAN, color=LIMIT, lw=1.2, label="allowed for the gyro"
+        )
         errors.set_yscale("log")
         errors.legend(fontsize=8, ncols=2, loc="lower right", bbox_to_anchor=(1, 1), frameon=False, borderpad=0)
     angles.legend(fontsize=8, ncols=3, loc="lower right", bbox_to_anchor=(1, 1), frameon=False, borderpad=0)
