@@ -54,6 +54,8 @@ from flight.table import Table
 _ENGINE_AIMED = const(30800)  # cos 20°: beyond this the jets make the burn
 _STALE_MARGIN = const(20000)  # µrad: a step or two of a slew, if the gyro's rider was lost
 _COAST_SECONDS = const(7)  # through the last half metre
+_NOISE = const(3)  # µm/s, from one step's count to the next
+_NOISY_READINGS = const(32)
 _SHORTEST_NAP = const(4)  # steps
 _SENSOR_ALARMS = 1 << GYRO_DROPPED | 1 << TRACKER_DROPPED | 1 << ATTITUDE_IN_DOUBT
 
@@ -79,6 +81,7 @@ class Body:
         self.scratch = zeros(3)
         self.engine = 0  # the Δv that the main engine should give in this step
         self.firing = False
+        self.noisy = self.last_total = self.last_counted = 0
 
     def alarms(self) -> int:
         """Return the alarm bits of all that has failed."""
@@ -98,6 +101,7 @@ class Body:
         change = accelerometer.change
         self.mounts.centripetal_into(accelerometer.centripetal)
         accelerometer.read(sensors, steps, fired)
+        self._hear_noise(accelerometer.totals[X])
         if self.diagnosis.alarms & (1 << ACCELEROMETER_DROPPED):
             copy_words(change, 0, response.expected, 0, 3)
         elif change[X] or change[Y] or change[Z]:
@@ -198,6 +202,17 @@ class Body:
         self.diagnosis.alarms |= words[at + BODY_DROPPED] & ~(_SENSOR_ALARMS | 1 << SENSOR_DROPPED) & LIMIT
         self.jets.choose(words[at + BODY_CASE] % self.case_count)
         self.firing = False
+
+    def _hear_noise(self, total: int) -> None:
+        """A body's spin moves even a perfect accelerometer's totals, so only a noisy one may not stand still."""
+        counted = total - self.last_total
+        if not self.accelerometer.tail and abs(counted - self.last_counted) > _NOISE and self.noisy < _NOISY_READINGS:
+            self.noisy += 1
+        elif self.noisy < _NOISY_READINGS:
+            self.noisy = max(self.noisy - 1, 0)
+            self.accelerometer.standing = 0
+        self.last_total = total
+        self.last_counted = counted
 
     def _aim_engine(self) -> None:
         """The engine gives what lies along +x. If that is little, or the jets cannot hold it, they make the burn."""

@@ -26,13 +26,14 @@ from flight.frame import (
     STRING,
     VALID,
 )
-from flight.layout import LOOK_RANGE, RATE
-from flight.modes import ACQUIRE, FINAL, RETREAT
+from flight.layout import EVENT_WAKE, LOOK_RANGE, RATE
+from flight.modes import ACQUIRE, COAST, FINAL, RETREAT
 from flight.navigation.sight import NO_SENSOR
 from flight.safety.envelope import VAGUE
 from flight.sequencer import Sequencer
 
 _PORT_TO_PORT = const(3000)  # mm: farther out, following the port round its deadband would only waste fuel
+_LONG_WAIT_SECONDS = const(7200)  # holding an attitude for longer costs more than letting go and turning back
 _GAP_SECONDS = const(3)
 
 
@@ -76,7 +77,7 @@ class Helm:
         body = self.body
         sequencer = self.sequencer
         asleep = now + 1 < self.wake_at
-        if sequencer.mode >= RETREAT or body.estimator.margin >= UNKNOWN:
+        if sequencer.mode >= RETREAT or body.estimator.margin >= UNKNOWN or self._long_wait(now):
             body.pointing.anywhere()
         elif sequencer.mode < ACQUIRE:
             body.pointing.for_transfer(sequencer.transfer.number, body.allocator.request, asleep)
@@ -92,6 +93,12 @@ class Helm:
         shut = self.nap > 0 or (sequencer.string == NO_STRING and not sequencer.transfer.sleep)
         commands[STRING] = NO_STRING if shut else self.body.jets.strings
         commands[SLEEP] = self.nap
+
+    def _long_wait(self, now: int) -> bool:
+        transfer = self.sequencer.transfer
+        words = self.body.words
+        waiting = self.sequencer.mode == COAST and transfer.number < transfer.count
+        return waiting and words[transfer.event + EVENT_WAKE] - now > _LONG_WAIT_SECONDS * words[RATE]
 
     def _approach(self) -> None:
         body = self.body

@@ -46,11 +46,11 @@ def demo(
     out: Annotated[Path, typer.Option(metavar="DIR", help=_OUT_HELP)] = Path("softdock-out"),
     as_json: JsonOption = False,
 ) -> None:
-    """Plan the built-in mission, build its table, fly it to docking on MicroPython, and write a report."""
+    """Plan the example `attitude`, build its table, fly it to docking on MicroPython, and write a report."""
     from ground.examples import example_text
     from ground.scenario import parse_scenario
 
-    _fly(parse_scenario(example_text("demo"), name="demo"), on, seed, out, as_json)
+    _fly(parse_scenario(example_text("attitude"), name="attitude"), on, seed, out, as_json)
 
 
 def fly(

@@ -1,0 +1,139 @@
+"""Whole flights in six degrees of freedom."""
+
+import math
+from functools import cache
+
+import numpy as np
+import pytest
+
+import hil
+from benchmarks.attitude import NEARER, TUMBLING, point_mass
+from benchmarks.layouts import random_vehicle
+from ground.examples import example_text
+from ground.scenario.happenings import Fault, Order
+from ground.tables import build_mission
+from hil.compiled.batch import fly_batch
+from hil.stress.trial import Trial
+from tests.support import example_mission
+
+
+def start(distance, **more):
+    return {"chaser": {"relative_position": ["0 m", f"{-distance} m", "0 m"]}, "plan": None} | more
+
+
+@cache
+def near(example="attitude"):
+    return example_mission(example, start(40))
+
+
+@cache
+def far():
+    return example_mission("attitude", NEARER | TUMBLING)
+
+
+def flown(mission, *parts, seed=0):
+    return fly_batch(Trial(seed, parts).applied_to(mission), [seed])[0]
+
+
+def assert_docks(mission, seeds=range(3)):
+    runs = fly_batch(mission, seeds)
+    assert [(run.outcome, run.alarms) for run in runs] == [("docked", ())] * len(seeds)
+    for contact in (run.contact for run in runs):  # the standard's figures, apart from the plant's verdict
+        assert max(contact.pitch_yaw_angle, abs(contact.roll_angle)) < math.radians(4)
+        assert max(contact.pitch_yaw_rate, abs(contact.roll_rate)) < math.radians(0.2)
+    return runs
+
+
+@pytest.mark.parametrize("example", ["apollo-csm", "ten-tonne", "cold-gas"])
+def test_each_vehicle_docks_from_a_tumble(example):
+    assert_docks(example_mission(example, NEARER | TUMBLING))
+
+
+def test_the_demo_takes_little_more_fuel_than_a_point_mass():
+    rigid = assert_docks(example_mission("attitude"), range(4))
+    point = fly_batch(build_mission(point_mass("attitude")), range(4))
+    assert 1 < sum(run.dv_used for run in rigid) / sum(run.dv_used for run in point) < 1.3
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_random_layouts_dock(seed):
+    assert_docks(random_vehicle(example_text("ten-tonne"), seed, start(60))[0], range(2))
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"errors.enabled": False},
+        {"safety.guard": False},
+        {"guidance.rate": "1 Hz"},
+        {"chaser.attitude": ["0 deg", "0 deg", "180 deg"]},
+        {"docking_sensor.field_of_view": "10 deg", "chaser.relative_position": ["30 m", "-150 m", "0 m"]},
+        {"docking_sensor.position": ["1.5 m", "0.6 m", "-0.4 m"], "accelerometer.position": ["1.5 m", "1 m", "0 m"]},
+    ],
+    ids=lambda changes: next(iter(changes)),
+)
+def test_other_settings_dock(changes):
+    assert_docks(example_mission("attitude", start(20, **changes)), range(2))
+
+
+def test_it_naps_through_a_long_wait_on_little_fuel():
+    waiting = {"chaser": {"a": "6748 km", "i": "51.6 deg", "true_anomaly": "-12 deg"}, "plan.duration": "8 h"}
+    (run,) = assert_docks(example_mission("attitude", waiting), [0])
+    assert run.steps < 0.25 * 5 * run.duration and run.dv_by_mode["coast"] < 1
+
+
+def test_any_one_of_apollo_s_jets_may_die_or_stick():
+    faults = [
+        [Fault(kind=kind, thruster=jet + 1, at_range=20.0)]
+        for kind in ("thruster-off", "thruster-stuck-on")
+        for jet in range(16)
+    ]
+    assert {run.outcome for run in fly_batch(near("apollo-csm"), range(32), faults=faults)} == {"docked"}
+
+
+@pytest.mark.parametrize(
+    ("fault", "outcome", "alarm"),
+    [
+        ({"kind": "sensor-bias", "sensor": "star-tracker", "size": 0.05}, "docked", 23),
+        ({"kind": "sensor-frozen", "sensor": "star-tracker"}, "docked", None),
+        ({"kind": "sensor-dropout", "sensor": "star-tracker"}, "docked", None),
+        ({"kind": "sensor-drift", "sensor": "star-tracker", "size": 0.002}, "retreated", 24),
+        ({"kind": "sensor-bias", "sensor": "gyro", "size": 0.02}, "retreated", 22),
+        ({"kind": "sensor-frozen", "sensor": "gyro"}, "retreated", 22),
+        ({"kind": "sensor-scale", "sensor": "gyro", "size": -2.0}, "retreated", 22),
+        ({"kind": "sensor-bias", "sensor": "accelerometer", "size": 0.02}, "retreated", 18),
+        ({"kind": "sensor-bias", "channel": "pitch", "size": 0.1}, "retreated", 17),
+        ({"kind": "link-loss"}, "retreated", 21),
+        ({"kind": "link-loss", "duration": 10.0}, "docked", 15),
+        ({"kind": "computer-reset"}, "holding", 11),
+    ],
+    ids=lambda value: "-".join(map(str, value.values())) if isinstance(value, dict) else "",
+)
+def test_a_fault_ten_metres_out_ends_safe(fault, outcome, alarm):
+    for seed in range(2):
+        run = flown(near(), Fault(**fault, at_range=10.0), seed=seed)
+        assert (run.outcome, run.safe) == (outcome, True)
+        assert alarm in run.alarms if alarm else not run.alarms
+
+
+@pytest.mark.parametrize("time", np.linspace(1, 1500, 6).round().tolist())
+@pytest.mark.parametrize("part", [Order(kind="abort"), Fault(kind="link-loss")], ids=["abort", "link"])
+def test_the_escape_works_from_any_attitude(part, time):
+    run = flown(far(), part.model_copy(update={"at": time}))
+    assert (run.outcome, run.safe) == ("retreated", True)
+
+
+def test_one_digest_through_frames_a_stuck_jet_a_reset_and_the_driver_s_escape(tmp_path):
+    faults = [
+        {"kind": "thruster-stuck-on", "thruster": 5, "at": "20 s"},
+        {"kind": "link-corruption", "fraction": 0.05},
+        {"kind": "computer-reset", "at": "30 s"},
+        {"kind": "link-loss", "at": "50 s"},
+    ]
+    mission = example_mission("attitude", start(12, fault=faults, **{"safety.keep_out": "30 m"}))
+    result = hil.fly(mission, out=tmp_path)
+    assert (result.outcome, result.safe) == ("retreated", True)
+    assert {8, 11, 21} <= {alarm.number for alarm in result.alarms}
+    assert (result.computer.word_bits, result.computer.bytes_allocated) == (32, 0)
+    assert result.command_digest == fly_batch(mission, [0])[0].command_digest
+    assert hil.replay(tmp_path / "flight.log", on="cpython").identical
