@@ -58,6 +58,10 @@ class Helm:
         elif not steps and (sensors[EXECUTED] >= 0 or now > gap):
             body.estimator.margin = UNKNOWN
         body.sense(now, steps, sensors, executed)
+        if body.estimator.jumped:
+            body.mounts.follow_jump(sequencer.navigation.state)
+            if sequencer.watch.guard.measured:
+                body.mounts.follow_jump(sequencer.watch.guard.state)
         sensors[VALID] &= GYRO_FITTED - 1
         if body.estimator.margin >= UNKNOWN:  # an angle means nothing yet
             sensors[VALID] &= -DRIVER_FITTED

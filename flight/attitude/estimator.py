@@ -69,6 +69,8 @@ class Estimator:
         self.drift = zeros(3)  # the local frame's rate in body axes, nrad/s
         self.innovation = zeros(3)
         self.pending = zeros(3)  # a small correction waits for the next step's turn, which saves a product
+        self.jump = zeros(3)  # a larger one, if it `jumped` in this step
+        self.jumped = False
         self.first_rejected = zeros(3)
         self.pulled = zeros(3)  # the recent corrections, summed
         self.slack = 0  # what an honest gyro may have needed of them
@@ -137,6 +139,7 @@ class Estimator:
         """Weigh the star tracker's fix. Return whether there was one to use."""
         words = self.words
         innovation = self.innovation
+        self.jumped = False
         if not sensors[VALID] & TRACKER_VALID or (self.alarms & (1 << TRACKER_DROPPED) and self.has_gyro()):
             return False
         if self.margin >= UNKNOWN:
@@ -261,6 +264,8 @@ class Estimator:
             copy_words(self.pending, 0, innovation, 0, 3)
         else:
             self.attitude.turn(innovation)
+            copy_words(self.jump, 0, innovation, 0, 3)
+            self.jumped = True
 
     def _disagree(self, size: int, limit: int) -> None:
         innovation = self.innovation

@@ -12,6 +12,7 @@ from flight.compat import const
 from flight.fixed import LIMIT, ONE, X, Y, Z, along, clamp, direction_into, times, zeros
 from flight.layout import (
     CHASER_PORT,
+    DOCKED_PORT,
     METER_MOUNT,
     MOUNT_LATENCY,
     MOUNT_ORIGIN,
@@ -34,6 +35,7 @@ class Mounts:
         self.first = table.starts[MOUNTS]
         self.first_sensor = table.starts[RANGING]
         self.port = table.words[table.starts[RIGID_BODY] + CHASER_PORT]
+        self.docked = table.starts[RIGID_BODY] + DOCKED_PORT
         self.meter = table.starts[RIGID_BODY] + METER_MOUNT
         self.estimator = estimator
         self.vector = zeros(3)
@@ -84,6 +86,19 @@ class Mounts:
         for axis in range(3):
             vector[axis] = clamp(vector[axis] - words[mount + MOUNT_ORIGIN + axis], LIMIT)
         return direction_into(sight, vector)
+
+    def follow_jump(self, state: "array[int]") -> None:
+        """Turn an estimate about the target by the attitude's correction, since it was made with the same error."""
+        vector = self.vector
+        to_local_into(self.small_turn, self.estimator.attitude.matrix, self.estimator.jump)
+        for axis in range(3):
+            self.small_turn[axis] = clamp(times(self.small_turn[axis], TO_RADIANS), ONE)
+        for first in range(0, 6, 3):
+            for axis in range(3):
+                vector[axis] = clamp(state[first + axis] - (0 if first else self.words[self.docked + axis]), LIMIT)
+            cross_into(vector, vector, self.small_turn, 0)
+            for axis in range(3):
+                state[first + axis] = clamp(state[first + axis] - vector[axis], LIMIT)
 
     def behind_port(self, sensor: int) -> int:
         """Return how much farther that sensor is than the port, from a target straight ahead."""

@@ -4,7 +4,7 @@ in the transfer               the table's attitude: the main engine along the ne
 in such a burn                along the Δv still to be gained, until its last seconds
 homing from the side          at the target, so that the sensors have it
 toward the port               the docking attitude, in a deadband that tightens with range
-in an escape                  nowhere: the jets push any way from any attitude, so only the rates are held
+in an escape or a long wait   nowhere: the jets push any way from any attitude, so only the rates are held
 """
 
 from array import array

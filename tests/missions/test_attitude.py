@@ -76,6 +76,10 @@ def test_other_settings_dock(changes):
     assert_docks(example_mission("attitude", start(20, **changes)), range(2))
 
 
+def test_a_start_in_the_star_tracker_s_outage_raises_no_alarm():
+    assert_docks(example_mission("attitude", start(40, **{"star_tracker.outage_interval": "70 s"})), range(8))
+
+
 def test_it_naps_through_a_long_wait_on_little_fuel():
     waiting = {"chaser": {"a": "6748 km", "i": "51.6 deg", "true_anomaly": "-12 deg"}, "plan.duration": "8 h"}
     (run,) = assert_docks(example_mission("attitude", waiting), [0])
@@ -125,10 +129,10 @@ def test_the_escape_works_from_any_attitude(part, time):
 
 def test_one_digest_through_frames_a_stuck_jet_a_reset_and_the_driver_s_escape(tmp_path):
     faults = [
-        {"kind": "thruster-stuck-on", "thruster": 5, "at": "20 s"},
+        {"kind": "thruster-stuck-on", "thruster": 5, "at": "4 s"},
         {"kind": "link-corruption", "fraction": 0.05},
-        {"kind": "computer-reset", "at": "30 s"},
-        {"kind": "link-loss", "at": "50 s"},
+        {"kind": "computer-reset", "at": "10 s"},
+        {"kind": "link-loss", "at": "20 s"},
     ]
     mission = example_mission("attitude", start(12, fault=faults, **{"safety.keep_out": "30 m"}))
     result = hil.fly(mission, out=tmp_path)
