@@ -210,7 +210,8 @@ ESCAPE_KINDS = b"cqqq"
 
 # The target's port, if it does not face -y: one record
 PORT_AXES = const(0)  # nine: the port frame's axes in the local frame. The port faces its -y
-PORT_KINDS = b"f" * 9
+PORT_UNSEEN = const(9)  # not zero if the radar cannot turn to the docking axis
+PORT_KINDS = b"f" * 9 + b"c"
 
 # The chaser as a rigid body: one record. Without it the chaser is a point, and the sections after this one are absent.
 # Angles are µrad, rates µrad/s, and vectors in body axes unless stated.

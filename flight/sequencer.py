@@ -77,10 +77,11 @@ class Sequencer:
         self.stops = table.starts[STOPS]
         self.stop_count = table.counts[STOPS]  # none: there is no target
         self.navigation = navigation
+        self.state_port = monitor.state_port
         self.monitor = monitor
         self.transfer = Transfer(table, navigation, request)
-        self.homing = Homing(table, navigation, request)
-        self.approach = Approach(table.words, navigation, request)
+        self.homing = Homing(table, navigation, self.state_port, request)
+        self.approach = Approach(table, navigation, self.state_port, request)
         if WITH_RETREAT:
             self.retreat = Retreat(table.words, navigation, request)  # without a guard
         self.watch = watch
@@ -167,7 +168,7 @@ class Sequencer:
     def _committed(self) -> bool:
         """Braking this close would only make the contact too slow to latch. A drift in yields to little else."""
         if not self.watch.guard.on:
-            return self.mode == FINAL and self.navigation.state[Y] > -self.words[COMMIT_RANGE]
+            return self.mode == FINAL and self.state_port[Y] > -self.words[COMMIT_RANGE]
         envelope = self.watch.envelope
         if envelope.drifting and not (envelope.committed or self.watch.alarms & (1 << COMMANDS_STOPPED)):
             return not (self.alarms & (1 << ABORT_ORDERED) or self.order % ORDER_KINDS == ORDER_HOLD)
@@ -194,13 +195,13 @@ class Sequencer:
         ):
             self.mode = HOLD
             if self.stop_count and self._inside_entry() and monitor.in_corridor(2):
-                self.approach.hold_on_axis(-self.navigation.state[Y])
+                self.approach.hold_on_axis(-self.state_port[Y])
             else:
                 self.approach.hold_anywhere()
 
     def _proceed(self) -> None:
         """Take up the approach from wherever the chaser is."""
-        distance = -self.navigation.state[Y]
+        distance = -self.state_port[Y]
         entry = self.words[ENTRY_STOP]
         if self._inside_entry() and self.monitor.in_corridor(1):
             self.mode = FINAL
@@ -222,7 +223,7 @@ class Sequencer:
 
     def _close_in(self) -> None:
         last = self.stop == self.stop_count - 1
-        if last or -self.navigation.state[Y] > self._stop_word(self.stop, STOP_RANGE) or not self._reach_stop():
+        if last or -self.state_port[Y] > self._stop_word(self.stop, STOP_RANGE) or not self._reach_stop():
             self.approach.close_in()
 
     def _hold(self, steps: int) -> None:
@@ -248,7 +249,7 @@ class Sequencer:
             self.stop += 1
 
     def _inside_entry(self) -> bool:
-        return -self.navigation.state[Y] <= self._stop_word(self.words[ENTRY_STOP], STOP_RANGE) + CAPTURE
+        return -self.state_port[Y] <= self._stop_word(self.words[ENTRY_STOP], STOP_RANGE) + CAPTURE
 
     def _stop_word(self, stop: int, word: int) -> int:
         return self.words[self.stops + stop * STOP_WORDS + word]

@@ -1,16 +1,20 @@
 """The final approach along the docking axis, and holding still at a point.
 
 Both ask for a velocity that would close the position error in one time constant. That constant grows with
-range, so that the noisier estimate far out does not burn propellant.
+range, so that the noisier estimate far out does not burn propellant. The point is in the port frame. The velocity is
+matched in the local frame, since the minimum impulse bit applies along the thrusters' axes.
 """
 
 from array import array
 
 from flight.compat import const
+from flight.features import WITH_TURNED_PORT
 from flight.fixed import VX, VY, VZ, X, Y, Z, clamp, scale, zeros
 from flight.layout import CONTACT_SPEED, FINAL_SLOPE
 from flight.navigation.filter import Filter
+from flight.port import Port
 from flight.request import Request
+from flight.table import Table
 
 SETTLE_SECONDS = const(8)  # the time constant at the port
 _MM_PER_SECOND_MORE = const(2000)
@@ -20,23 +24,28 @@ _STOPPED = const(20000)  # µm/s
 
 
 class Approach:
-    def __init__(self, words: "array[int]", navigation: Filter, request: Request) -> None:
-        self.words = words
+    def __init__(self, table: Table, navigation: Filter, state_port: "array[int]", request: Request) -> None:
+        self.words = table.words
         self.navigation = navigation
+        self.state_port = state_port
+        if WITH_TURNED_PORT:
+            self.port = Port(table, navigation.state)
         self.request = request
         self.point = zeros(3)
-        self.port_offset = zeros(3)  # with attitude: how far that has moved the chaser's own port
+        self.port_offset = zeros(3)  # with attitude: how far that has moved the chaser's own port, local
         self.stopping = False  # the point is chosen once the chaser is at rest
         self.wanted = zeros(3)
 
     def close_in(self) -> None:
         """Fly one step down the axis, slowing with range to the contact speed."""
-        state = self.navigation.state
         self.point[X] = -self.port_offset[X]
         self.point[Z] = -self.port_offset[Z]
+        if WITH_TURNED_PORT and self.port.turned:
+            self.point[Y] = -self.port_offset[Y]
+            self.port.to_port_into(self.point, self.point, X)
         self._want_point()
-        self.wanted[Y] = max(self.words[CONTACT_SPEED], scale(-state[Y], self.words[FINAL_SLOPE]))
-        self.request.match(self.wanted, state, self.navigation.speed_sigma)
+        self.wanted[Y] = max(self.words[CONTACT_SPEED], scale(-self.state_port[Y], self.words[FINAL_SLOPE]))
+        self._match()
 
     def hold_on_axis(self, distance: int) -> None:
         """Choose the point on the docking axis `distance` mm from the port."""
@@ -55,9 +64,9 @@ class Approach:
         state = navigation.state
         if self.stopping:
             for axis in range(3):
-                self.point[axis] = state[axis]
+                self.point[axis] = self.state_port[axis]
         self._want_point()
-        self.request.match(self.wanted, state, navigation.speed_sigma)
+        self._match()
         speed = max(abs(state[VX]), abs(state[VY]), abs(state[VZ]))
         if speed > _STOPPED + self.request.least + 2 * navigation.speed_sigma:
             return False
@@ -65,8 +74,15 @@ class Approach:
         return max(abs(self.wanted[X]), abs(self.wanted[Y]), abs(self.wanted[Z])) <= _STOPPED
 
     def _want_point(self) -> None:
-        state = self.navigation.state
-        seconds = SETTLE_SECONDS + (abs(state[X]) + abs(state[Y]) + abs(state[Z])) // _MM_PER_SECOND_MORE
+        state_port = self.state_port
+        distance = abs(state_port[X]) + abs(state_port[Y]) + abs(state_port[Z])
+        seconds = SETTLE_SECONDS + distance // _MM_PER_SECOND_MORE
         for axis in range(3):
-            error = clamp(self.point[axis] - state[axis], 250000)
+            error = clamp(self.point[axis] - state_port[axis], 250000)
             self.wanted[axis] = clamp(error * 1000 // seconds, _FASTEST)
+
+    def _match(self) -> None:
+        """Ask for the `wanted` velocity, and leave it in the local frame."""
+        if WITH_TURNED_PORT and self.port.turned:
+            self.port.to_local_into(self.wanted, self.wanted)
+        self.request.match(self.wanted, self.navigation.state, self.navigation.speed_sigma)

@@ -4,7 +4,8 @@ Lengths are mm, and speeds here mm/s. The target is a cylinder behind its port.
 """
 
 from flight.compat import const
-from flight.fixed import VX, VY, VZ, Y, along, clamp, scale, times
+from flight.features import WITH_TURNED_PORT
+from flight.fixed import VX, VY, VZ, Y, Z, along, clamp, scale, times
 from flight.layout import (
     COMMIT_RANGE,
     CONTACT_SPEED,
@@ -49,7 +50,9 @@ class Envelope:
         """Give this step's verdict. A transfer may close fast outside the keep-out sphere, since it will brake."""
         guard = self.guard
         words = guard.words
-        state = guard.state
+        if WITH_TURNED_PORT:
+            guard.port.look()
+        state_port = guard.port.state if WITH_TURNED_PORT else guard.state
         at = guard.at
         self.danger = self.committed = self.trespassing = self.on_course = False
         self.coast = 0
@@ -57,23 +60,23 @@ class Envelope:
         if guard.margin >= VAGUE:
             self.drifting = False
             return
-        aside = off_axis(state)
-        gap = max(-state[Y], state[Y] - words[at + GUARD_LENGTH], aside - words[at + GUARD_RADIUS])
+        aside = off_axis(state_port)
+        gap = max(-state_port[Y], state_port[Y] - words[at + GUARD_LENGTH], aside - words[at + GUARD_RADIUS])
         closing = clamp(
             (
-                state[VY]
-                if -2000 < state[Y] <= _PAST_THE_PORT and gap <= max(-state[Y], 0)
-                else -along(state, VX, guard.sight)
+                state_port[VY]
+                if -2000 < state_port[Y] <= _PAST_THE_PORT and gap <= max(-state_port[Y], 0)
+                else -along(guard.state, VX, guard.sight)
             )
             // 1000,
             _FASTEST,
         )
         braking = words[at + GUARD_BRAKING] + 1
         on_port = aside - (aside >> 3) <= words[CORRIDOR_THROAT] and closing >= words[CONTACT_SPEED] // 1400
-        on_port = on_port and state[Y] <= _PAST_THE_PORT
+        on_port = on_port and state_port[Y] <= _PAST_THE_PORT
         excess = clamp(closing - words[MAX_CONTACT_SPEED] // 1000, _FASTEST) if on_port else closing
         outside = guard.range - words[at + GUARD_KEEP_OUT]
-        if gap < 0 and state[Y] > _PAST_THE_PORT:
+        if gap < 0 and state_port[Y] > _PAST_THE_PORT:
             self.danger = True
         elif on_port and excess <= 0 and gap < words[COMMIT_RANGE]:
             self.committed = True
@@ -81,7 +84,7 @@ class Envelope:
             self.danger = excess * excess // braking + (0 if on_port else _STAND_OFF + closing) > gap
 
         closing = max(closing, 0)
-        wide = outside > 0 and aside > min(corridor_width(words, state), self.entry_width)
+        wide = outside > 0 and aside > min(corridor_width(words, state_port), self.entry_width)
         room = outside if wide else gap
         room -= closing * closing // braking + _STAND_OFF + _REACTION_SECONDS * closing
         self.trespassing = wide and closing > 0 >= room
@@ -94,18 +97,26 @@ class Envelope:
             self.coast = max(way * words[RATE] // max(closing, 1), 4)
         if guard.range < _NEAR:
             self.patience = _NEAR_SILENCE_SECONDS * words[RATE]
-        closing += (abs(state[VX]) + abs(state[VY]) + abs(state[VZ])) // 8000 + 5  # a minute's turning
+        closing += (abs(state_port[VX]) + abs(state_port[VY]) + abs(state_port[VZ])) // 8000 + 5  # a minute's turning
+        if WITH_TURNED_PORT and guard.port.turned:  # and half a minute's fall toward the orbit's plane, at ω² z
+            frame_rate = words[guard.motion.segment + SEGMENT_TURN]
+            closing += abs(scale(scale(guard.state[Z], frame_rate) // 1000, frame_rate)) >> 5
         least = max(words[RATE], 4) if room > 0 or (on_port and not docks) else 1  # a few damaged frames are no reason
         self.patience = max(min(clamp(room, 1 << 25) * words[RATE] // closing, self.patience), least)
 
     def _on_course(self, aside: int, closing: int) -> bool:
-        """Whether the speed is in the middle half of its window, and the drift stays in 3/4 of the throat."""
+        """Whether the speed is in the middle half of its window, and the drift stays in 3/4 of the throat.
+
+        Coriolis bends it as much on the R-bar as on the V-bar, and less on any axis out of the orbit's plane.
+        """
         words = self.guard.words
-        state = self.guard.state
+        state_port = self.guard.port.state if WITH_TURNED_PORT else self.guard.state
         way = words[COMMIT_RANGE] + _COAST_IN
-        sideways = abs(state[VX]) + abs(state[VZ]) + abs(scale(way, words[self.guard.motion.segment + SEGMENT_TURN]))
+        sideways = (
+            abs(state_port[VX]) + abs(state_port[VZ]) + abs(scale(way, words[self.guard.motion.segment + SEGMENT_TURN]))
+        )
         drift = min(sideways // max(closing, 1), 1 << 14) * min(way, 1 << 15) // 1000
-        off_speed = abs(state[VY] - words[CONTACT_SPEED])
+        off_speed = abs(state_port[VY] - words[CONTACT_SPEED])
         return (
             2 * off_speed <= words[MAX_CONTACT_SPEED] - words[CONTACT_SPEED]
             and aside + drift <= words[CORRIDOR_THROAT] * 3 >> 2

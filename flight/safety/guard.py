@@ -14,6 +14,7 @@ It looks at the filter only to take up a sensor, and then only if the two agree 
 from array import array
 
 from flight.compat import const
+from flight.features import WITH_TURNED_PORT
 from flight.fixed import (
     LIMIT,
     ONE,
@@ -59,6 +60,7 @@ from flight.layout import (
 from flight.navigation.filter import Filter
 from flight.navigation.motion import Motion
 from flight.navigation.sight import NO_SENSOR, Readings
+from flight.port import Port
 from flight.table import Table
 
 # Limits count the design's sigmas. Each leaves five real sigmas to a sensor three times as noisy.
@@ -86,6 +88,8 @@ class Guard:
         self.witness = table.starts[RANGING] + (table.counts[RANGING] - 1) * SENSOR_WORDS  # the least trusted sensor
         self.motion = Motion(table)
         self.state = self.motion.state
+        if WITH_TURNED_PORT:
+            self.port = Port(table, self.state)
         self.margin = LIMIT  # how wrong the position may be
         if self.on:
             copy_words(self.state, 0, words, self.at + GUARD_START, 6)

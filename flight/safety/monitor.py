@@ -1,4 +1,4 @@
-"""The safety monitor. It reads the estimate and the gauges, shares no state with guidance, and gives a verdict."""
+"""The safety monitor. It reads the estimate and the gauges, takes nothing from guidance, and gives a verdict."""
 
 from flight.alarms import (
     FUEL_LOW,
@@ -12,6 +12,7 @@ from flight.alarms import (
 )
 from flight.allocator import Allocator
 from flight.compat import const
+from flight.features import WITH_TURNED_PORT
 from flight.fixed import VY, Y, scale
 from flight.layout import (
     BLIND_HOLD,
@@ -25,6 +26,7 @@ from flight.layout import (
 )
 from flight.modes import ACQUIRE, BRAKING, FINAL, HOLD, HOMING
 from flight.navigation.filter import Filter
+from flight.port import Port
 from flight.safety.corridor import corridor_width, off_axis
 from flight.safety.propulsion import Propulsion
 from flight.table import Table
@@ -37,6 +39,10 @@ class Monitor:
     def __init__(self, table: Table, navigation: Filter, allocator: Allocator) -> None:
         self.words = table.words
         self.navigation = navigation
+        self.state_port = navigation.state
+        if WITH_TURNED_PORT:
+            self.port = Port(table, navigation.state)
+            self.state_port = self.port.state
         self.propulsion = Propulsion(table.words, allocator)
         self.alarms = 0
         self.stale = False  # hold until the sensors return
@@ -45,7 +51,9 @@ class Monitor:
         self.misaligned = False  # with attitude: near the port, and not facing it
 
     def check(self, mode: int, mass: int) -> None:
-        """Give this step's verdict."""
+        """Give this step's verdict, and bring `state_port` up to date, for guidance too."""
+        if WITH_TURNED_PORT:
+            self.port.look()
         self.alarms = self.propulsion.alarms
         self.stale = False
         self.violation = False
@@ -63,8 +71,7 @@ class Monitor:
 
     def in_corridor(self, widen: int) -> bool:
         """Whether the chaser is within `widen` (1 or 2) times the corridor's width."""
-        state = self.navigation.state
-        return off_axis(state) <= widen * corridor_width(self.words, state)
+        return off_axis(self.state_port) <= widen * corridor_width(self.words, self.state_port)
 
     def _check_sensor_age(self) -> None:
         words = self.words
@@ -81,10 +88,10 @@ class Monitor:
         words = self.words
         navigation = self.navigation
         if mode == FINAL:
-            state = navigation.state
+            state_port = self.state_port
             if not self.in_corridor(1):
                 self.demand_hold(OUTSIDE_CORRIDOR)
-            if state[VY] > words[MAX_CONTACT_SPEED] + scale(max(-state[Y], 0), words[FINAL_LIMIT_SLOPE]):
+            if state_port[VY] > words[MAX_CONTACT_SPEED] + scale(max(-state_port[Y], 0), words[FINAL_LIMIT_SLOPE]):
                 self.demand_hold(TOO_FAST)
         elif navigation.blind:
             return  # the range and closing speed below date from the last measurement

@@ -8,6 +8,7 @@ from array import array
 
 from flight.alarms import ACCELEROMETER_DROPPED, COLLISION_COURSE, COMMANDS_STOPPED, GIVEN_UP, SENSOR_DROPPED
 from flight.compat import const
+from flight.features import WITH_TURNED_PORT
 from flight.fixed import LIMIT, Y, copy_words
 from flight.frame import (
     ARM_DROPPED,
@@ -130,7 +131,8 @@ class Watch:
         envelope = self.envelope
         envelope.drifting = envelope.drifting and mode < HOLD
         shut = self.listening > 0 or envelope.drifting
-        if shut or (envelope.committed and self.guard.state[Y] > 0):  # past the port by a biased range
+        # A biased range may put the estimate past the port.
+        if shut or (envelope.committed and (self.guard.port.state if WITH_TURNED_PORT else self.guard.state)[Y] > 0):
             self.allocator.request.made = False
         return shut
 

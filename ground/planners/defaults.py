@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from ground.scenario import Scenario
 
 AIM_DISTANCE = 500.0
-"""How far behind the target a transfer ends (m), unless the keep-out sphere is over half as large."""
+"""How far from the target a transfer ends (m), unless the keep-out sphere is over half as large."""
 
 _WIDEST_STAND_OFF = 0.05  # as a share of the orbit's radius
 
@@ -27,8 +27,10 @@ def scenario_rendezvous(scenario: "Scenario", *, method: str | None = None) -> R
     if scenario.target is None or scenario.chaser is None:
         raise InputError(f"The {method} method needs a [target] and a [chaser] table.")
     papers_own_problem = method in ("cotangential", "factoring")
-    behind = 0.0 if papers_own_problem or settings.aim_position else -_stand_off(scenario, scenario.target)
-    aim = np.array([*(settings.aim_position or (0.0, behind, 0.0)), *(settings.aim_velocity or (0.0, 0.0, 0.0))])
+    distance = 0.0 if papers_own_problem or settings.aim_position else _stand_off(scenario, scenario.target)
+    aim = np.array(
+        [*(settings.aim_position or usual_aim(scenario, distance)), *(settings.aim_velocity or (0.0, 0.0, 0.0))]
+    )
     dynamics: Dynamics = settings.dynamics or ("two-body" if papers_own_problem else "j2")
     floor = altitude_floor(scenario, scenario.target, scenario.chaser)
     rendezvous = Rendezvous(scenario.body, scenario.target, scenario.chaser, aim, dynamics, floor)
@@ -37,13 +39,25 @@ def scenario_rendezvous(scenario: "Scenario", *, method: str | None = None) -> R
     return rendezvous
 
 
+def usual_aim(scenario: "Scenario", distance: float) -> tuple[float, float, float]:
+    """Return the local position, `distance` m from the target, at which a transfer ends by default.
+
+    It is in the orbit's plane, since a transfer of half a turn can reach nowhere else: on the docking axis, or the
+    nearest to it. For an axis within 30° of the orbit's normal it is behind the target.
+    """
+    x, y, _ = scenario.docking.axis
+    in_plane = math.hypot(x, y)
+    x, y = (x / in_plane, y / in_plane) if in_plane > 0.5 else (0.0, -1.0)
+    return distance * x + 0.0, distance * y + 0.0, 0.0
+
+
 def _stand_off(scenario: "Scenario", target: Array) -> float:
-    """Return how far behind the target (m) the default aim is: zero on a tiny orbit, as in canonical units."""
+    """Return how far from the target (m) the default aim is: zero on a tiny orbit, as in canonical units."""
     distance, radius = max(AIM_DISTANCE, 2 * scenario.safety.keep_out), math.hypot(*target[:3])
     if distance < _WIDEST_STAND_OFF * radius:
         return distance
     warnings.warn(
-        f"The usual aim, {distance:g} m behind the target, does not fit an orbit of radius {radius:.6g} m, so the "
+        f"The usual aim, {distance:g} m from the target, does not fit an orbit of radius {radius:.6g} m, so the "
         "plan ends at the target itself. Set plan.aim_position to choose.",
         SoftdockWarning,
         stacklevel=3,

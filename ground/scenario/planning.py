@@ -42,7 +42,7 @@ class PlanSettings(FactoringKeys):
     )
     aim_position: Position | None = Field(
         None,
-        description="Local frame. By default 500 m behind, or twice safety.keep_out; "
+        description="Local frame. By default 500 m out on the port's side, or twice safety.keep_out; "
         "the target itself for cotangential and factoring, or if that is over 5 % of the orbit's radius",
     )
     aim_velocity: Velocity | None = Field(None, description="Local frame; at rest")

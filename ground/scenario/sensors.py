@@ -19,7 +19,8 @@ class Sensor:
 
     `name` is what a fault calls it and `key` its table in a scenario. `valid` is its bit in a frame's VALID word, and
     `at` the place of its words. One that is `gimballed` turns all round, so its `field_of_view` limits only the
-    elevation. With `noise_adds`, the range noise and its fraction are summed; otherwise the larger counts.
+    elevation; any other sees from within that angle of the docking `axis`.
+    With `noise_adds`, the range noise and its fraction are summed; otherwise the larger counts.
     The filter's nearest band reaches `first_band`, and it starts with a velocity sigma of `prior`, plus `prior_slope`
     times the range.
     """
@@ -52,6 +53,7 @@ class Sensor:
     rate_step: float = 0.0
     attitude_noise: float = 0.0
     attitude_bias: float = 0.0
+    axis: tuple[float, float, float] = (0.0, -1.0, 0.0)
 
     @property
     def biases(self) -> list[float]:
@@ -69,7 +71,7 @@ class Sensor:
         if self.gimballed:
             in_field = np.abs(states[:, 2]) <= math.sin(min(self.field_of_view, math.pi / 2)) * ranges
         else:
-            in_field = -states[:, 1] >= math.cos(min(self.field_of_view, math.pi)) * ranges
+            in_field = states[:, :3] @ self.axis >= math.cos(min(self.field_of_view, math.pi)) * ranges
         slow = np.abs(np.vecdot(states[:, :3], states[:, 3:])) <= LIMIT * 1e-6 * ranges
         seen: NDArray[np.bool_] = (self.min_range < ranges) & (ranges <= self.max_range) & in_field & slow
         return seen
@@ -103,7 +105,10 @@ SENSOR_CHANNELS: dict[str, int] = {mount["name"]: mount["channels"] for mount in
 def fitted_sensors(settings: Settings) -> list[Sensor]:
     """Return a record for each sensor that the vehicle has."""
     tables = {key: table for key in _MOUNTS if (table := getattr(settings, key)) is not None}
-    return [Sensor(key=key, **_MOUNTS[key], **table.model_dump(exclude={"position"})) for key, table in tables.items()]
+    return [
+        Sensor(key=key, axis=settings.docking.axis, **_MOUNTS[key], **table.model_dump(exclude={"position"}))
+        for key, table in tables.items()
+    ]
 
 
 def by_trust(sensors: list[Sensor]) -> list[Sensor]:

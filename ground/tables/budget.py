@@ -9,9 +9,12 @@ from ground.arrays import Array
 from ground.scenario import Scenario
 from ground.tables.control import Control
 from ground.tables.events import Event
+from ground.tables.port import MOUTH_RADII, axis_unseen, is_turned
 from ground.tables.reference import on_main
 from ground.tables.terminal import DETOUR_RADII, FINAL_TIME, Terminal
 from ground.tables.words import MILLIMETRE
+
+_TIDE = np.array([3, 0, 1])  # the thrust that holds a metre's offset along each axis, over the orbit rate squared
 
 
 def approach_budget(scenario: Scenario, terminal: Terminal, state: Array, orbit_rate: float) -> tuple[float, float]:
@@ -21,26 +24,30 @@ def approach_budget(scenario: Scenario, terminal: Terminal, state: Array, orbit_
     path must cancel. Thrusters pay for each axis.
     """
     entry, cruise = scenario.docking.final_approach, float(terminal.gate_speeds[0])
-    position, velocity = state[:3], state[3:]
+    position, velocity, axis = state[:3], state[3:], np.array(scenario.docking.axis)
+    axis_tide = orbit_rate**2 * float(np.abs(axis) @ _TIDE)  # for each metre out
     time = speed_change = 0.0
     for corner in _corners(scenario, position):
         leg = corner - position
         length = float(np.linalg.norm(leg))
         speeds = terminal.speed_at(np.linspace(0, length, 50))
         lasts, heading = length * float(np.mean(1 / speeds)), leg / length * min(cruise, speeds[-1])
-        tide = orbit_rate**2 * float(np.abs(position + corner) @ [3, 0, 1]) / 2
+        tide = orbit_rate**2 * float(np.abs(position + corner) @ _TIDE) / 2
         speed_change += np.abs(heading - velocity).sum() + 2 * orbit_rate * np.abs(leg[:2]).sum() + tide * lasts
         time, position, velocity = time + lasts, corner, heading
 
     distance = min(float(np.linalg.norm(position)), entry)
     slow_from = min(distance, terminal.contact_speed * FINAL_TIME)
     time += FINAL_TIME * math.log(distance / slow_from) + slow_from / terminal.contact_speed
-    speed_change += np.abs(velocity - [0, terminal.contact_speed, 0]).sum() + 2 * orbit_rate * distance
+    coriolis = 2 * orbit_rate * distance * np.abs(axis[:2]).sum()
+    speed_change += np.abs(velocity + terminal.contact_speed * axis).sum() + coriolis
+    speed_change += axis_tide * FINAL_TIME * (distance - slow_from / 2)
     for hold in scenario.hold:
         time += (hold.duration or 0) + 2 * FINAL_TIME * (hold.at_range > entry)
         speed_change += 2 * (
             cruise if hold.at_range > entry else max(terminal.contact_speed, hold.at_range / FINAL_TIME)
         )
+        speed_change += axis_tide * hold.at_range * (hold.duration or 0)
     return time, float(speed_change)
 
 
@@ -54,14 +61,19 @@ def budget_with_attitude(scenario: Scenario, control: Control, events: list[Even
 
 
 def _corners(scenario: Scenario, position: Array) -> list[Array]:
-    """Return the points that homing steers for, as flight/guidance/homing.py chooses them."""
+    """Return the local points that homing steers for, as flight/guidance/homing.py chooses them."""
     radius, entry = DETOUR_RADII * scenario.safety.keep_out, scenario.docking.final_approach
-    aside, behind = float(np.abs(position[::2]).max()), -position[1]
-    if behind <= entry + CAPTURE * MILLIMETRE and aside <= behind * math.tan(scenario.safety.corridor):
+    frame = scenario.docking.port_frame
+    position_port = frame @ position
+    aside, in_front = float(np.abs(position_port[::2]).max()), -position_port[1]
+    if in_front <= entry + CAPTURE * MILLIMETRE and aside <= in_front * math.tan(scenario.safety.corridor):
         return []
+    mouth = MOUTH_RADII * scenario.safety.keep_out
     corners = [np.array([0, -entry, 0.0])]
-    if aside > behind:
-        corners.insert(0, np.array([0, -radius, 0.0]))
-    if -behind > aside / 2:
-        corners.insert(0, np.array([radius if position[0] > 0 else -radius, 0, 0.0]))
-    return corners
+    if aside > in_front:
+        corners.insert(0, np.array([0, -(mouth if axis_unseen(scenario) else radius), 0.0]))
+    elif is_turned(scenario) and in_front > mouth > entry and aside > in_front * math.tan(scenario.safety.corridor):
+        corners.insert(0, np.array([0, -mouth, 0.0]))  # as a skew axis is joined, from an aim in the orbit's plane
+    if -in_front > aside / 2:
+        corners.insert(0, np.array([radius if position_port[0] > 0 else -radius, 0, 0.0]))
+    return [corner @ frame for corner in corners]

@@ -25,6 +25,7 @@ from ground.tables.events import MAX_SHIFT, Event, build_events, event_words
 from ground.tables.file import Sections, pack_table, word_count
 from ground.tables.gains import Band, band_words, build_bands, row_words, sensor_words
 from ground.tables.guard import guard_words, trust_words
+from ground.tables.port import check_axis_in_view, is_turned, port_words
 from ground.tables.propulsion import (
     check_docking_thrusters,
     check_propellant,
@@ -134,6 +135,7 @@ def build_mission(scenario: Scenario, *, plan: Plan | None = None) -> Mission:
     if has_target:
         arrival = end.local(scenario.body)
         quantity(float(np.linalg.norm(arrival[:3])), MILLIMETRE, "The range at which homing begins")
+        check_axis_in_view(scenario, float(np.linalg.norm(arrival[:3])))
         check_docking_thrusters(scenario, end.mass, span.orbit_rate, control.coarseness if control else 1)
         homing_time, homing_dv = approach_budget(scenario, terminal, arrival, span.orbit_rate)
         expected_time, budget = expected_time + homing_time, budget + homing_dv
@@ -170,7 +172,10 @@ class _Span:
 def _sections(mission: Mission, span: _Span) -> Sections:
     """Return the table's records."""
     scenario, bands, terminal = mission.scenario, mission.bands, mission.terminal
-    segments, cycle_start, cycle_steps = build_segments(scenario, mission.events, mission.reference)
+    turned, origin = mission.has_target and is_turned(scenario), np.zeros(3)
+    if turned and mission.control is not None:  # on the V-bar, gravity is the same there as at the port
+        origin = -mission.control.body.docked @ mission.control.body.port
+    segments, cycle_start, cycle_steps = build_segments(scenario, mission.events, mission.reference, origin)
     stops, entry_stop = stop_words(scenario) if mission.has_target else ([], 0)
     settings = {
         layout.RATE: round(scenario.guidance.rate),
@@ -196,6 +201,8 @@ def _sections(mission: Mission, span: _Span) -> Sections:
         layout.GATES: gate_words(terminal),
         layout.STOPS: stops,
     }
+    if turned:
+        sections[layout.PORT] = [port_words(scenario)]
     if scenario.safety.guard:
         sections |= {layout.GUARD: [guard_words(mission, span.target)], layout.TRUST: trust_words(mission)}
         room = (layout.TABLE_MAX_WORDS - word_count(sections)) // layout.ESCAPE_WORDS

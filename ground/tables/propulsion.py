@@ -10,6 +10,7 @@ from ground.errors import InputError, NoSolutionError, SoftdockWarning
 from ground.orbits.atmosphere import air_density
 from ground.scenario import Scenario
 from ground.tables.reference import main_threshold
+from ground.tables.terminal import DETOUR_RADII
 from ground.tables.words import MICROMETRE_PER_SECOND, fraction, quantity, saturated
 
 _HEAVY_DRAG = 1e-3  # m/s²
@@ -34,11 +35,14 @@ def check_docking_thrusters(scenario: Scenario, mass: float, orbit_rate: float, 
     """
     vehicle, docking = scenario.vehicle, scenario.docking
     acceleration = vehicle.thrust / mass
-    needed = max(2.5 * 2 * orbit_rate * scenario.guidance.approach_speed, 0.004)
+    farthest = max([DETOUR_RADII * scenario.safety.keep_out, *(hold.at_range for hold in scenario.hold)])
+    tide = orbit_rate**2 * farthest * max(3 * abs(docking.axis[0]), abs(docking.axis[2]))  # on a hold off the V-bar
+    needed = max(2.5 * 2 * orbit_rate * scenario.guidance.approach_speed, 2.5 * tide, 0.004)
+    easier = "hold nearer the port" if needed == 2.5 * tide else "lower guidance.approach_speed"
     if acceleration < needed:
         raise NoSolutionError(
             f"The mission is beyond the thrusters: they give {acceleration:.2g} m/s², and holding the approach "
-            f"needs {needed:.2g} m/s². Raise vehicle.thrust to {needed * mass:.3g} N, or lower guidance.approach_speed."
+            f"needs {needed:.2g} m/s². Raise vehicle.thrust to {needed * mass:.3g} N, or {easier}."
         )
     finest = min(
         docking.max_lateral_offset / (1.5 * SETTLE_SECONDS),

@@ -21,8 +21,13 @@ _ROUND_ENOUGH = 0.003  # eccentricity below which four segments an orbit will do
 _SAMPLES = (np.arange(4) + 0.5) / 4
 
 
-def build_segments(scenario: Scenario, events: list[Event], reference: Reference) -> tuple[list[list[int]], int, int]:
-    """Return the segments' records, the step from which the last orbit of them repeats, and its length."""
+def build_segments(
+    scenario: Scenario, events: list[Event], reference: Reference, origin: Array
+) -> tuple[list[list[int]], int, int]:
+    """Return the segments' records, the step from which the last orbit of them repeats, and its length.
+
+    The flight code counts positions from the local `origin` (m), so the residuals hold the gravity gradient there.
+    """
     body, rate = scenario.body, scenario.guidance.rate
     records = []
     for start, end in _awake(events):
@@ -35,7 +40,7 @@ def build_segments(scenario: Scenario, events: list[Event], reference: Reference
         states = reference.local(times.ravel()).reshape(*times.shape, 6)
         accelerations = coast_acceleration(body, targets, chasers).reshape(*times.shape, 3)
         for parts in zip(edges[:-1], targets.reshape(*times.shape, 6), states, accelerations, strict=True):
-            records.append(_record(scenario, *parts))
+            records.append(_record(scenario, origin, *parts))
     start = events[-1].burn.end.time if events else 0.0
     target = reference.inertial(start)[0][0]
     orbit = float(period(target, body.mu))
@@ -43,7 +48,7 @@ def build_segments(scenario: Scenario, events: list[Event], reference: Reference
     edges = _edges(scenario, target, start, start + orbit, turn)
     for begin, span in zip(edges, np.diff(edges), strict=False):
         targets = propagate(target, begin - start + span * _SAMPLES, body)
-        records.append(_record(scenario, begin, targets, np.zeros((1, 6)), np.zeros((1, 3))))
+        records.append(_record(scenario, origin, begin, targets, np.zeros((1, 6)), np.zeros((1, 3))))
     return records, round(start * rate), round(orbit * rate)
 
 
@@ -74,12 +79,14 @@ def _orbit_terms(scenario: Scenario, targets: Array) -> tuple[Array, Array, Arra
     return rate, scenario.body.mu / radius**3, (position * velocity).sum(axis=1) / radius**2
 
 
-def _record(scenario: Scenario, start: float, targets: Array, states: Array, accelerations: Array) -> list[int]:
+def _record(
+    scenario: Scenario, origin: Array, start: float, targets: Array, states: Array, accelerations: Array
+) -> list[int]:
     rate = scenario.guidance.rate
     turn, tide, climb = (float(term.mean()) for term in _orbit_terms(scenario, targets))
     gradient = np.array([turn**2 + 2 * tide, turn**2 - tide, -tide])
     spin_up = -2 * turn * climb
-    x, y, _, vx, vy, _ = state = states.mean(axis=0)
+    x, y, _, vx, vy, _ = state = states.mean(axis=0) - np.r_[origin, 0, 0, 0]
     modelled = gradient * state[:3] + [spin_up * y + 2 * turn * vy, -spin_up * x - 2 * turn * vx, 0]
     words = [0] * layout.SEGMENT_WORDS
     words[layout.SEGMENT_STEP] = round(start * rate)

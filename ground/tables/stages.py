@@ -20,7 +20,7 @@ from ground.orbits.elements import mean_motion
 from ground.orbits.frames import to_local
 from ground.orbits.trajectory import least, local_states, plan_states, sample_times
 from ground.planners import Plan, Rendezvous, plan_approach
-from ground.planners.defaults import AIM_DISTANCE
+from ground.planners.defaults import AIM_DISTANCE, usual_aim
 from ground.scenario import Scenario
 from ground.tables.control import Control, turn_times
 from ground.tables.reference import FlownBurn, Moment, Reference, burn_cost, retarget
@@ -91,7 +91,7 @@ def closest_pass(scenario: Scenario, plan: Plan, begin: Moment, stage: Stage) ->
 
 
 def homing_distance(scenario: Scenario) -> float:
-    """Return how far behind the target (m) homing begins by default: outside every hold point."""
+    """Return how far from the target (m) homing begins by default: outside every hold point."""
     return max(AIM_DISTANCE, 2 * scenario.safety.keep_out, _farthest_stop(scenario) + 100)
 
 
@@ -108,15 +108,17 @@ def _near_aims(scenario: Scenario, aim: Array) -> Iterator[Array]:
     if _size(aim) >= _farthest_stop(scenario):
         yield aim
         return
-    for x, y in ((0, -1), (-1, 0), (1, 0), (0, 1)):
-        yield homing_distance(scenario) * np.array([x, y, 0.0, 0, 0, 0])
+    for way in dict.fromkeys([usual_aim(scenario, 1), (0, -1, 0), (-1, 0, 0), (1, 0, 0), (0, 1, 0)]):
+        yield homing_distance(scenario) * np.array([*way, 0.0, 0, 0])
 
 
 def _with_approach(scenario: Scenario, aim: Array) -> Array:
     """An arrival at rest on the docking axis may as well keep the speed that homing would add at once."""
-    on_axis = aim[1] < 0 and not aim[[0, 2, 3, 4, 5]].any()
-    if on_axis and -aim[1] - _farthest_stop(scenario) > 200 * scenario.guidance.approach_speed:
-        return np.array([0, aim[1], 0, 0, scenario.guidance.approach_speed, 0])
+    axis, speed = np.array(scenario.docking.axis), scenario.guidance.approach_speed
+    distance = float(aim[:3] @ axis)
+    on_axis = math.dist(aim[:3], distance * axis) < 1e-6 and not aim[3:].any()
+    if on_axis and distance - _farthest_stop(scenario) > 200 * speed:
+        return np.array([*aim[:3], *(0.0 - speed * axis)])
     return aim
 
 
@@ -132,7 +134,7 @@ def _arrival_sigma(scenario: Scenario, plan: Plan) -> float:
 
 def _closing_stage(scenario: Scenario, control: Control | None, arrival: Moment) -> Stage:
     target, chaser = propagate(arrival.pair, 1.5 * SETTLE_TIME, scenario.body)
-    aim = np.array([0, -homing_distance(scenario), 0, 0, 0, 0])
+    aim = np.array([*usual_aim(scenario, homing_distance(scenario)), 0, 0, 0])
     problem = Rendezvous(scenario.body, target, chaser, aim, "j2")
     plan = plan_approach(problem, keep_out=scenario.safety.keep_out, move_aim=True)
     begin = Moment(arrival.time + 1.5 * SETTLE_TIME, np.array([target, chaser]), arrival.mass)

@@ -8,6 +8,7 @@ from ground.arrays import Array
 from ground.errors import InputError
 from ground.orbits import to_local
 from ground.planners import Plan, plan_scenario
+from ground.planners.defaults import usual_aim
 from ground.scenario import Scenario
 from ground.scenario.sensors import fitted_sensors
 from ground.tables.stages import homing_distance
@@ -19,15 +20,16 @@ def transfer_plan(scenario: Scenario) -> Plan | None:
         position = to_local(scenario.target, scenario.chaser)[:3]
         distance, seen = float(np.linalg.norm(position)), _in_view(scenario, position)
         if not seen and distance < scenario.safety.keep_out:
+            example = ", ".join(f'"{10 * part + 0.0:.3g} m"' for part in scenario.docking.axis)
             raise InputError(
                 f"The chaser starts {distance:.3g} m from the target, where no sensor can see it. Start on the docking "
-                'axis, as in relative_position = ["0 m", "-10 m", "0 m"], or outside safety.keep_out.'
+                f"axis, as in relative_position = [{example}], or outside safety.keep_out."
             )
         if seen and distance <= 1.5 * homing_distance(scenario) and not _asks_for_transfer(scenario, distance):
             return None
-    behind = homing_distance(scenario)
-    if scenario.plan.aim_position is None and any(hold.at_range + 100 >= behind for hold in scenario.hold):
-        aim = scenario.plan.model_copy(update={"aim_position": (0.0, -behind, 0.0)})
+    stand_off = homing_distance(scenario)
+    if scenario.plan.aim_position is None and any(hold.at_range + 100 >= stand_off for hold in scenario.hold):
+        aim = scenario.plan.model_copy(update={"aim_position": usual_aim(scenario, stand_off)})
         scenario = scenario.model_copy(update={"plan": aim})
     return plan_scenario(scenario)
 

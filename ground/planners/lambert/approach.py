@@ -38,7 +38,7 @@ def plan_approach(
     1.5 times the cost plus 0.5 m/s. Without a `duration` (s), one is worked out from the orbits, and the plan
     ends at its second burn, away from a half or whole turn: by 20° for a start within 150 km, else by 3°.
 
-    With `move_aim`, the aim may give way to one as far below, above or ahead of the target: if no clear
+    With `move_aim`, the aim may give way to one as far off on another side of the target: if no clear
     transfer reaches it, or if that saves over 10 m/s and 5 %. The plan's `rendezvous` holds the aim used.
     """
     rendezvous = lambert_problem(rendezvous)
@@ -84,9 +84,11 @@ def _is_nearby(rendezvous: Rendezvous) -> bool:
 
 
 def other_aims(rendezvous: Rendezvous) -> Iterator[Array]:
-    """Yield aims at rest below, above and ahead of the target; of the first two, the chaser's side first."""
+    """Yield aims at rest below, above, ahead and behind, but for its own; of the first two, the chaser's side first."""
     distance = float(np.linalg.norm(rendezvous.aim[:3]))
     above = np.linalg.norm(rendezvous.chaser[:3]) > 1.00001 * np.linalg.norm(rendezvous.target[:3])
     side = 1.0 if above else -1.0
-    for x, y in ((side, 0.0), (-side, 0.0), (0.0, 1.0)):
-        yield np.array([x * distance, y * distance, 0, 0, 0, 0])
+    for x, y in ((side, 0.0), (-side, 0.0), (0.0, 1.0), (0.0, -1.0)):
+        aim = np.array([x * distance, y * distance, 0, 0, 0, 0])
+        if not (distance and np.array_equal(aim, rendezvous.aim)):
+            yield aim
