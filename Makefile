@@ -3,7 +3,7 @@ VENV := .venv
 READY := $(VENV)/.ready
 C_SOURCES := $(wildcard ground/kernels/*.[ch] hil/plant/c/*.[ch]) flight/frame.py flight/modes.py
 
-.PHONY: demo test check verify verify-minimums verify-mutants verify-stress kernels clean
+.PHONY: demo test check verify verify-c verify-minimums verify-mutants verify-stress kernels clean
 
 demo: $(READY)
 	$(VENV)/bin/softdock demo
@@ -18,7 +18,10 @@ check: $(VENV)/.dev
 	$(VENV)/bin/mypy --explicit-package-bases benchmarks docs
 	$(VENV)/bin/lint-imports
 
-verify: verify-minimums verify-mutants verify-stress
+verify: verify-c verify-minimums verify-mutants verify-stress
+
+verify-c: $(READY)
+	$(VENV)/bin/python -m benchmarks.cortex $(EXAMPLES)
 
 verify-minimums:
 	$(PYTHON) .ci/minimums.py

@@ -7,6 +7,7 @@ from ground.lazy import lazy_names
 if TYPE_CHECKING:
     from hil.basilisk.simulator import BasiliskSimulator
     from hil.bench import Progress, fly
+    from hil.compiled.export import export_c
     from hil.links.connection import ComputerReport
     from hil.links.link import LinkError
     from hil.plant.plant import Contact
@@ -33,6 +34,7 @@ __all__ = [
     "Setup",
     "Simulator",
     "describe_log",
+    "export_c",
     "fly",
     "read_log",
     "replay",
@@ -46,6 +48,7 @@ __getattr__ = lazy_names(
     {
         "basilisk.simulator": ("BasiliskSimulator",),
         "bench": ("Progress", "fly"),
+        "compiled.export": ("export_c",),
         "links.connection": ("ComputerReport",),
         "links.link": ("LinkError",),
         "plant.plant": ("Contact",),

@@ -54,7 +54,7 @@ def flash(
         raise InputError("--arch goes with --bundle; a board says for itself what it runs.")
     if bundle is not None and (on is not None or replace_main):
         raise InputError("--bundle writes a folder and uses no board, so it takes neither --on nor --replace-main.")
-    mission = _read_mission(scenario, settings)
+    mission = read_mission(scenario, settings)
     choices: dict[str, Any] = {"uart": uart, "vehicle": vehicle, "source": source}
     if bundle is not None:
         paths = boards.write_bundle(mission, bundle, architecture=arch, **choices)
@@ -88,7 +88,8 @@ def flash(
     print_facts(facts)
 
 
-def _read_mission(path: Path, settings: list[str] | None) -> "Scenario | bytes":
+def read_mission(path: Path, settings: list[str] | None) -> "Scenario | bytes":
+    """Return the scenario in a file, or the table if it is a table file or a flight log."""
     from flight.layout import TABLE_MAGIC
     from ground.tables import read_table
     from hil.records.log import LOG_MAGIC, read_log

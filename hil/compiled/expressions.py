@@ -158,7 +158,10 @@ class Expressions:
         self._holders[node] = self._reference(place, memory)
         if memory.kind in ARRAYS:
             return [call(f"clear_{VIEWS[memory.kind].lower()}", place, self.value(node.args[0])).text]
-        return [self._call(node).text]
+        given = [each for each in self._program.arguments[node].values() if each is not node]
+        steps = self.in_order(given)
+        steps += [step for each in given if self.is_made(each) for step in self.hold(each)]
+        return [*steps, self._call(node).text]
 
     def where(self, node: ast.AST) -> str:
         """Return a string that names a place in the source."""

@@ -158,7 +158,8 @@ class Statements:
         place = code.place(target)
         self._steps(code.hold(target) if late else [])
         in_bytes = isinstance(target, ast.Subscript) and self._program.kinds[target.value] == BYTES
-        if isinstance(node.op, _COMPOUND) and not (late or in_bytes or self._unit.checked):
+        same = isinstance(node.op, _COMPOUND) or (isinstance(node.op, ast.RShift) and value_of(node.value) in range(32))
+        if same and not (late or in_bytes or self._unit.checked):
             self._write(f"{place} {SYMBOLS[type(node.op)]}= {code.value(node.value)};")
         else:
             self._write(f"{place} = {code.stored(code.arithmetic(target, node.op, node.value, node), target)};")

@@ -27,8 +27,8 @@ SUPPORT = Path(__file__).with_name("c")
 
 _OPENING = """softdock's flight code, translated from its Python source. Edit that source, not this file.
 
-Every value, and every intermediate result, stays within ±2^30, so int32_t cannot overflow. A constructor `X_init` sets
-up an object in memory that its caller provides. There is no heap, no floating point and no recursion."""
+Every value, and every intermediate result, stays within ±2^30, so int32_t cannot overflow. A constructor `X_init`
+sets up an object in memory that its caller provides. There is no heap, no floating point and no recursion."""
 
 
 def translate(source: Path, entries: Sequence[Entry], *, checked: bool = False) -> str:

@@ -127,7 +127,8 @@ class Unit:
                 self.embedded[holders[0]], self.names[memory] = memory, self.names[holders[0]]
             else:
                 holders += _holding(node, (slot for each in variables for slot in each))
-                self.names[memory] = fresh(f"{holders[0].name}_storage" if holders else "storage", taken, field=True)
+                role = holders[0].name if holders else VIEWS.get(memory.kind, memory.kind).lower()
+                self.names[memory] = fresh(f"{role}_storage", taken, field=True)
 
 
 def fresh(wanted: str, taken: set[str], *, field: bool = False) -> str:

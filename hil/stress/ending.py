@@ -25,10 +25,10 @@ class Ending:
 
 
 def ending_of(trial: Trial, mission: Mission, *, compiled: bool) -> Ending:
-    """Fly a trial. A fault that breaks the code is a finding like any other, and must not end the search."""
+    """Fly a trial on the checked build. A fault that breaks the code is a finding, and must not end the search."""
     varied = trial.applied_to(mission)
     try:
-        run = fly_batch(varied, [trial.seed], compiled=compiled)[0]
+        run = fly_batch(varied, [trial.seed], compiled=compiled, checked=True)[0]
     except (MemoryError, OSError):
         raise
     except Exception as error:

@@ -71,7 +71,7 @@ class TrialBatch:
             return None
         own = self.mission.scenario
         timed: list[Timed] = [*(trial.faults or trial.orders)]
-        onsets = fly_batch(trial.applied_to(self.mission), [trial.seed], compiled=self.compiled)[0].onsets
+        onsets = fly_batch(trial.applied_to(self.mission), [trial.seed], compiled=self.compiled, checked=True)[0].onsets
         added = onsets[len(own.fault) + (0 if trial.faults else len(own.order)) :]
         begun = [(onset[0], each.at_range or onset[1]) for each, onset in zip(timed, added, strict=False) if onset]
         return max(begun, key=lambda onset: (onset[0], -onset[1]))[1] if begun else None

@@ -15,6 +15,7 @@ from hil.campaign.run import MOST_FAULTS, check_request, open_workers
 from hil.campaign.workers import Workers
 from hil.compiled.batch import fly_batch
 from hil.compiled.cache import compiled_flight_code
+from hil.compiled.pilots import TrapError
 from hil.plant.dispersions import stream
 from hil.stress.close_calls import CloseCalls
 from hil.stress.draws import Draws
@@ -82,8 +83,11 @@ class _Search:
         self.mission, self.tally, self.near = mission, Tally(mission.scenario), 0
         self._workers, self._runs, self._seed, self._progress = workers, runs, seed, progress
         self._calls = CloseCalls(mission.scenario)
-        self._compiled = compiled_flight_code() is not None  # before the workers want it
-        self._typical = fly_batch(mission, [seed], compiled=self._compiled)[0]
+        self._compiled = compiled_flight_code(checked=True) is not None  # before the workers want it
+        try:
+            self._typical = fly_batch(mission, [seed], compiled=self._compiled, checked=True)[0]
+        except TrapError as error:
+            raise TrapError(f"{error} That was in {mission.scenario.name} as it stands, with seed {seed}.") from None
 
     def fly_round(self, numbers: range) -> list[Flown]:
         """Draw these runs, fly them, and take them in."""

@@ -1,17 +1,21 @@
 """A batch must give the very flights that `fly` gives, frames and links and all."""
 
+from itertools import islice
 from typing import get_args
 
 import numpy as np
 import pytest
 
 from flight import frame
+from ground.examples import list_examples
 from ground.scenario.happenings import FaultKind
 from ground.tables.words import STATE_UNITS
 from hil import fly
-from hil.compiled.batch import fly_batch, trace
+from hil.compiled.batch import _tapes, fly_batch, trace
 from hil.compiled.cache import compiled_flight_code
-from tests.support import demo_mission, example_mission, mission_from
+from hil.plant._native import ffi
+from hil.plant.plant import Plant
+from tests.support import demo_mission, example_mission, loaded, mission_from
 
 NEAR = (0.3, -8, -0.2)
 FAULTS = {
@@ -66,6 +70,19 @@ def test_every_kind_of_fault_matches(kind):
     assert_same(run, fly(faulty, on="cpython", seed=3))
     assert run.command_digest != untouched.command_digest
     assert fly_batch(faulty, [3], compiled=False) == [run]
+
+
+@pytest.mark.parametrize("name", list_examples())
+def test_every_example_stays_within_a_boards_integers_and_begins_as_on_cpython(name):
+    """`make verify-c` compares them to their ends, with MicroPython."""
+    mission = demo_mission() if name == "demo" else example_mission(name)
+    assert fly_batch(mission, [0], checked=True) == fly_batch(mission, [0])
+
+    def opening(compiled):
+        tapes = islice(_tapes(Plant(mission, [0]), loaded(mission), 50, compiled=compiled), 10)
+        return [(ffi.unpack(tape.words, tape.length), list(tape.answer)) for tape in tapes]
+
+    assert opening(compiled=True) == opening(compiled=False)
 
 
 def test_a_run_does_not_depend_on_its_batch():
