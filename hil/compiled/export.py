@@ -22,13 +22,14 @@ _PREFIXES = {"flight.frame": "", "flight.modes": "MODE_", "flight.alarms": "ALAR
 
 
 def export_c(
-    mission: Mission | Scenario | bytes, folder: str | os.PathLike[str], *, source: Path = FLIGHT_SOURCE
+    mission: Mission | Scenario | bytes, folder: str | os.PathLike[str], *, flight: str | os.PathLike[str] | None = None
 ) -> list[Path]:
     """Write the flight code and a mission, or the bytes of its table, as C99 with a Makefile. Return the files' paths.
 
     The files of an earlier export are replaced. If one has been edited since, or another file is in the way, that is
-    an InputError and nothing is written. `source` is the folder of the flight source.
+    an InputError and nothing is written. `flight` is a folder of flight source to use in place of softdock's.
     """
+    source = FLIGHT_SOURCE if flight is None else Path(flight).resolve()
     if os.path.lexists(folder) and not os.path.isdir(folder):
         raise InputError(f"{folder} exists and is not a folder.")
     if isinstance(mission, Scenario):
