@@ -39,6 +39,7 @@ from flight.frame import (
     THRUST,
 )
 from flight.layout import (
+    BLIND_PUSH,
     CHASER_PORT,
     CONTACT_RATE,
     CORRIDOR_THROAT,
@@ -46,6 +47,7 @@ from flight.layout import (
     JET_CASES,
     MOST_MISALIGNMENT,
     NAP_STEPS,
+    RATE,
     RIGID_BODY,
 )
 from flight.navigation.accelerometer import Accelerometer
@@ -56,6 +58,7 @@ _STALE_MARGIN = const(20000)  # µrad: a step or two of a slew, if the gyro's ri
 _COAST_SECONDS = const(7)  # through the last half metre
 _NOISE = const(3)  # µm/s, from one step's count to the next
 _NOISY_READINGS = const(32)
+_LONGEST_WAIT_SECONDS = const(150)  # for an outage to end
 _SHORTEST_NAP = const(4)  # steps
 _SENSOR_ALARMS = 1 << GYRO_DROPPED | 1 << TRACKER_DROPPED | 1 << ATTITUDE_IN_DOUBT
 
@@ -81,6 +84,8 @@ class Body:
         self.scratch = zeros(3)
         self.engine = 0  # the Δv that the main engine should give in this step
         self.firing = False
+        self.waiting = False  # a push was asked for, and waits for a fix
+        self.blind_pushes = 0
         self.noisy = self.last_total = self.last_counted = 0
 
     def alarms(self) -> int:
@@ -118,7 +123,8 @@ class Body:
         allocator = self.allocator
         request = allocator.request
         jets = self.jets
-        request.made = request.made and may_fire and self.estimator.margin < UNKNOWN
+        self.waiting = request.made and self._lost()
+        request.made = request.made and may_fire and not self.waiting
         if request.made and request.main:
             self._aim_engine()
         allocator.allocate()
@@ -202,6 +208,15 @@ class Body:
         self.diagnosis.alarms |= words[at + BODY_DROPPED] & ~(_SENSOR_ALARMS | 1 << SENSOR_DROPPED) & LIMIT
         self.jets.choose(words[at + BODY_CASE] % self.case_count)
         self.firing = False
+
+    def _lost(self) -> bool:
+        """Whether a push should wait for a fix. Without the gyro, the jets' errors soon turn the vehicle unseen."""
+        estimator = self.estimator
+        if estimator.has_gyro() or estimator.unfixed <= 1:
+            self.blind_pushes = 0
+            return estimator.margin >= UNKNOWN
+        self.blind_pushes = min(self.blind_pushes + 1, LIMIT)
+        return 0 < self.blind_pushes - self.words[self.at + BLIND_PUSH] < _LONGEST_WAIT_SECONDS * self.words[RATE]
 
     def _hear_noise(self, total: int) -> None:
         """A body's spin moves even a perfect accelerometer's totals, so only a noisy one may not stand still."""

@@ -133,6 +133,7 @@ class Driver:
             return NO_COMMAND
         if WITH_ATTITUDE and self.standby is not None:
             self.standby.fire(now, driven)
+            self.escape.most_steps += 1 if self.standby.body.waiting else 0
         else:
             allocator.allocate()
             copy_words(driven, THRUST, allocator.valves, 0, 3)

@@ -88,6 +88,7 @@ class Helm:
         else:
             self._approach()
         body.fire(now, sequencer.string != NO_STRING or sequencer.transfer.sleep > 0)
+        sequencer.abort.escape.most_steps += 1 if body.waiting else 0
         self.nap = body.nap(self.wake_at - now - 1) if asleep else 0
 
     def write(self, now: int, commands: "array[int]") -> None:

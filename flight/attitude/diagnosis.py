@@ -42,6 +42,7 @@ from flight.layout import (
 from flight.table import Table
 
 _SUM_BITS = const(3)
+_CREEP_BITS = const(8)
 _MISMATCHES = const(2)  # steps in a row before one is believed
 _SAME_FAULT_SECONDS = const(20)
 _VOUCHES = const(2)  # times that the star tracker may bear out an unexplained turn, before jets are blamed for it
@@ -61,6 +62,8 @@ class Diagnosis:
         self.gross = self.engine = 0  # likewise summed: the jets' pulses, and the main engine's Δv
         self.latest = zeros(6)  # the last step's part of it
         self.levered = zeros(6)
+        self.creep = zeros(3)
+        self.creep_errors = self.creep_euler = 0
         self.part = zeros(3)
         self.blamed_at = zeros(MOST_JETS)  # the step, plus one
         self.mismatches = self.settling = self.faults = self.vouched = 0
@@ -102,12 +105,30 @@ class Diagnosis:
                 if index >= TURN_AT and not self.settling:
                     estimator.suspect_gyro()
         self.mismatches = self.mismatches + 1 if amiss else 0
+        self._check_creep(gross, engine)
         if self.settling:
             self.settling -= 1
             self._forget()
         elif self.mismatches >= _MISMATCHES:
             self._blame(now)
             self.pause()
+
+    def _check_creep(self, gross: int, engine: int) -> None:
+        """The same sum for the gyro with a long memory. A slow drift shows there, though only as a suspicion."""
+        words = self.words
+        errors = abs(times(gross, words[self.at + JET_ERROR])) if gross else 0
+        if engine:
+            errors += abs(scale(engine, words[self.at + ENGINE_TORQUE]))
+        spin = self.estimator.spin
+        fastest = min(abs(spin[X]) + abs(spin[Y]) + abs(spin[Z]), 1 << 22) >> 10
+        self.creep_errors = min(self.creep_errors - (self.creep_errors >> _CREEP_BITS) + 2 * errors, LIMIT)
+        self.creep_euler = min(self.creep_euler - (self.creep_euler >> _CREEP_BITS) + fastest * fastest, LIMIT)
+        floor = 2 * words[self.at + GYRO_FLOOR] + self.creep_euler // words[RATE]
+        for axis in range(3):
+            creep = self.creep[axis] - (self.creep[axis] >> _CREEP_BITS) + self.latest[TURN_AT + axis]
+            creep = self.creep[axis] = 0 if self.settling else clamp(creep, LIMIT)
+            if abs(creep) > floor and self._lever(TURN_AT + axis, abs(creep) - floor) > self.creep_errors:
+                self.estimator.suspect_gyro()
 
     def _beyond_errors(self, index: int, excess: int, readings: int) -> bool:
         """Whether honest jets and an honest engine could not have made this `excess` over the sensor's noise."""

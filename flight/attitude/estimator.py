@@ -140,6 +140,8 @@ class Estimator:
         words = self.words
         innovation = self.innovation
         self.jumped = False
+        if self.suspicion and self.alarms == 1 << TRACKER_DROPPED | 1 << ATTITUDE_IN_DOUBT:  # the doubt is settled
+            self.drop_gyro()
         if not sensors[VALID] & TRACKER_VALID or (self.alarms & (1 << TRACKER_DROPPED) and self.has_gyro()):
             return False
         if self.margin >= UNKNOWN:
@@ -185,7 +187,7 @@ class Estimator:
 
     def suspect_gyro(self) -> None:
         """It has shown a change of rate that the jets' model has not."""
-        self.suspicion = _SUSPICION_SECONDS * self.words[RATE]
+        self.suspicion = max(self.suspicion, _SUSPICION_SECONDS * self.words[RATE])
 
     def finish(self) -> None:
         """After the step's corrections."""
@@ -223,7 +225,7 @@ class Estimator:
             mean = clamp(turned[axis], LIMIT >> 5) * rate // steps
             error = mean + self.response.outstanding[TURN_AT + axis] - self.rate[axis]
             if abs(error) > words[self.at + GYRO_FLOOR] >> 1:
-                if self.response.at_rest:
+                if self.response.at_rest and abs(error) > words[self.at + GYRO_FLOOR]:
                     self.suspect_gyro()
             elif steps == 1 and self.spin_known:
                 error = (error + 2) >> 2  # only noise is smoothed
@@ -279,7 +281,7 @@ class Estimator:
             growth = abs(innovation[axis] - self.first_rejected[axis])
             if (
                 growth > (limit >> 1) + (size >> 4)
-                or self.suspicion
+                or (self.suspicion and not self.sudden)
                 or (abs(innovation[axis]) == size and size < 2 * limit)
             ):
                 self._blame(axis)

@@ -13,7 +13,7 @@ from flight.attitude.autopilot import Autopilot
 from flight.attitude.pose import Pose
 from flight.attitude.rotation import to_body_into
 from flight.compat import const
-from flight.fixed import LIMIT, ONE, X, Y, Z, clamp, direction_into, zeros
+from flight.fixed import LIMIT, ONE, X, Y, Z, clamp, copy_words, direction_into, zeros
 from flight.layout import (
     CONTACT_DEADBAND,
     CRUISE_DEADBAND,
@@ -48,6 +48,8 @@ class Pointing:
         self.direction = zeros(3)  # local
         self.steering = False  # along `direction`, in a burn
         self.looking = False
+        self.holding = False
+        self.held = zeros(4)
         self.scratch = zeros(3)
 
     def for_transfer(self, event: int, request: Request, asleep: bool) -> None:
@@ -95,10 +97,16 @@ class Pointing:
         self._tolerate(min(words[at + CONTACT_DEADBAND] + distance, words[at + CRUISE_DEADBAND]))  # a µrad for each mm
 
     def anywhere(self) -> None:
-        """Only keep the rates small."""
-        for axis in range(3):
-            self.autopilot.error[axis] = 0
-        self._tolerate(LIMIT >> 2)
+        """Only keep the rates small. Without the gyro they are poorly known, so keep the attitude as well."""
+        if self.pose.estimator.has_gyro() or not self.holding:
+            self.holding = not self.pose.estimator.has_gyro()
+            copy_words(self.held, 0, self.attitude.quaternion, 0, 4)
+            for axis in range(3):
+                self.autopilot.error[axis] = 0
+            self._tolerate(LIMIT >> 2)
+        else:
+            self.attitude.turn_to_into(self.autopilot.error, self.held, 0)
+            self._tolerate(self.words[self.at + CRUISE_DEADBAND])
 
     def _point_at_port(self) -> None:
         pose = self.pose

@@ -1,7 +1,8 @@
 """The docking sensor's relative attitude, as the `tilt` between the target's port and where the estimate puts it.
 
 The tilt holds the target's limit cycle and any error of the chaser's own attitude, and the autopilot follows it. One
-larger than those can be means that something lies, and then that docking sensor is not used again.
+larger than those can be means that something lies, and then that docking sensor is not used again;
+unless the gyro is under suspicion, and there is no star tracker to vouch for it.
 """
 
 from array import array
@@ -62,7 +63,11 @@ class Pose:
         for axis in range(3):
             self.tilt[axis] += clamp(self.innovation[axis], limit) >> _SMOOTHING_BITS
         if max(abs(self.tilt[X]), abs(self.tilt[Y]), abs(self.tilt[Z])) > limit:
-            self.dropped |= words[mount + MOUNT_VALID]
+            if estimator.suspicion and not has_fix:
+                estimator.drop_gyro()
+            else:
+                self.dropped |= words[mount + MOUNT_VALID]
+                estimator.suspicion = 0 if has_fix else LIMIT  # if the tracker disagrees too, it is two against one
             for axis in range(3):
                 self.tilt[axis] = 0
 

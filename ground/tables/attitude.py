@@ -26,6 +26,7 @@ MICRORADIAN = 1e-6
 _SIGMAS = 16  # five, of a sensor three times as noisy
 _CRUISE_DEADBAND, _SLEEP_DEADBAND = math.radians(2), math.radians(5)  # wider ones save under 0.1 m/s an hour
 _MOST_MARGIN = math.radians(3)  # a burn this far off leaves 5 % to mend
+_BLIND_ERROR = math.radians(10)  # an escape this far off still has 98 % of its push
 _NAP = 15.0  # s; the frame turns a degree in low orbit, so the gyro's totals still give the attitude to 0.2 mrad
 _LEAST_NOISE = 2e-5  # rad: what the Q15 factors of the flight code leave
 _POSES = {"docking_sensor": frame.DOCKING_POSE, "backup_docking_sensor": frame.BACKUP_POSE}
@@ -126,7 +127,10 @@ def _diagnosis_words(scenario: Scenario, control: Control, quiet: float) -> dict
     miss = np.hypot(errors.centre_sigma(body.length), errors.pointing * np.linalg.norm(body.jet_positions, axis=1))
     stray = (np.linalg.norm(np.linalg.inv(body.inertia), axis=1) * jets.levers).max() * miss * body.jet_thrusts
     sigma = np.hypot(math.hypot(errors.thrust, errors.pointing) * np.abs(jets.levered).max(axis=0), stray) / sizes
+    tumbling = 3 * (sigma * sizes).max() / jets.levers.min() + 1e-9  # rad/s², while pushing
+    blind = min(math.sqrt(2 * _BLIND_ERROR / tumbling), 0.5 * scenario.star_tracker.max_rate / tumbling)
     return {
+        layout.BLIND_PUSH: saturated(blind, 1 / scenario.guidance.rate),
         layout.GYRO_FLOOR: saturated(floor, MICRORADIAN),
         layout.METER_FLOOR: saturated(
             2 * quiet + floor * float(np.linalg.norm(body.mounts["accelerometer"])), MICROMETRE_PER_SECOND

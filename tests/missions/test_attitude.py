@@ -120,6 +120,20 @@ def test_a_fault_ten_metres_out_ends_safe(fault, outcome, alarm):
         assert alarm in run.alarms if alarm else not run.alarms
 
 
+@pytest.mark.parametrize(
+    "fault",
+    [
+        Fault(kind="sensor-drift", sensor="gyro", channel="z", size=1e-4),
+        Fault(kind="sensor-frozen", sensor="gyro", channel="x", at_range=8.0),
+    ],
+    ids=["drift", "frozen"],
+)
+def test_a_light_vehicle_escapes_without_its_gyro_through_the_tracker_s_outages(fault):
+    mission = example_mission("cold-gas", start(15, **{"star_tracker.outage_interval": "100 s"}))
+    runs = fly_batch(mission, range(12), faults=[[fault]] * 12)
+    assert {(run.outcome, run.safe) for run in runs} == {("retreated", True)}
+
+
 @pytest.mark.parametrize("time", np.linspace(1, 1500, 6).round().tolist())
 @pytest.mark.parametrize("part", [Order(kind="abort"), Fault(kind="link-loss")], ids=["abort", "link"])
 def test_the_escape_works_from_any_attitude(part, time):
