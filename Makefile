@@ -31,6 +31,7 @@ verify-mutants: $(VENV)/.mutants
 
 verify-stress: $(READY)
 	$(VENV)/bin/python -m benchmarks.stress --runs 100000
+	$(VENV)/bin/python -m benchmarks.stress --attitude --runs 30000
 
 kernels: $(READY)
 

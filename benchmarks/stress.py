@@ -12,6 +12,7 @@ import sys
 import time
 from collections import defaultdict
 from pathlib import Path
+from typing import Any
 
 from benchmarks.attitude import NEARER, TUMBLING, example
 from ground.cli.output import complain, print_table
@@ -25,20 +26,23 @@ from hil.stress.trial import CLASSES
 
 MISSIONS = Path(__file__).parent / "missions"
 SHARES = {"demo": 15, "phasing": 5, "geostationary": 20, "molniya": 20, "moon": 20, "heavy": 20}
-# With attitude: an example, and what is changed in it. The shorter transfers leave more of the search for the approach.
-RIGID = {
-    "attitude": ("attitude", {}),
-    "apollo-csm": ("apollo-csm", NEARER),
-    "ten-tonne-r-bar": ("ten-tonne", NEARER | {"docking.axis": "-x"}),
-    "ten-tonne-tumbling": ("ten-tonne", NEARER | TUMBLING),
-    "cold-gas": ("cold-gas", {"plan.duration": "20 min"}),
+# With attitude: a share, an example, and what is changed in it. A short transfer leaves more runs for the approach.
+SHORT = NEARER | {"chaser.relative_position": ["-0.1 km", "-0.9 km", "0.05 km"], "plan.duration": "12 min"}
+CLOSE = {"chaser": {"relative_position": ["2 m", "-60 m", "1 m"]}, "plan": None}
+RIGID: dict[str, tuple[int, str, dict[str, Any]]] = {
+    "attitude": (5, "attitude", {}),
+    "attitude-from-60-m": (25, "attitude", CLOSE),
+    "apollo-csm": (20, "apollo-csm", SHORT),
+    "cold-gas": (20, "cold-gas", SHORT),
+    "ten-tonne-tumbling": (15, "ten-tonne", SHORT | TUMBLING),
+    "ten-tonne-r-bar": (15, "ten-tonne", SHORT | {"docking.axis": "-x"}),
 }
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--runs", type=int, default=100_000, help="in all")
-    parser.add_argument("--attitude", action="store_true", help="the vehicles with attitude, in equal shares")
+    parser.add_argument("--attitude", action="store_true", help="the vehicles with attitude")
     parser.add_argument("--mission", choices=[*SHARES, *RIGID], action="append", help="only this one; may be repeated")
     parser.add_argument("--out", type=Path, default=Path("softdock-out/stress"))
     parser.add_argument("--workers", type=int)
@@ -46,7 +50,10 @@ def main() -> int:
     parser.add_argument("--no-guard", action="store_true", help="fly with safety.guard = false")
     options = parser.parse_args()
 
-    shares = {name: SHARES.get(name, 20) for name in options.mission or (RIGID if options.attitude else SHARES)}
+    shares = {
+        name: SHARES[name] if name in SHARES else RIGID[name][0]
+        for name in options.mission or (RIGID if options.attitude else SHARES)
+    }
     if options.runs < len(shares):
         parser.error("--runs must give each mission at least one")
     results: dict[str, StressResult] = {}
@@ -57,7 +64,7 @@ def main() -> int:
         began, out, seed = time.monotonic(), options.out / name, options.seed + done
         guard = {"safety.guard": not options.no_guard}
         if name in RIGID:
-            scenario = example(RIGID[name][0], RIGID[name][1] | guard)
+            scenario = example(RIGID[name][1], RIGID[name][2] | guard)
         else:
             scenario = load_scenario(MISSIONS / f"{name}.toml", overrides=guard)
         if (outcome := fly_batch(build_mission(scenario), [seed])[0].outcome) != "docked":
