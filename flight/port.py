@@ -11,7 +11,7 @@ from flight.layout import PORT, PORT_AXES, PORT_UNSEEN
 from flight.table import Table
 
 
-class Port:
+class PortFrame:
     """Shows one estimate in the port frame, and turns vectors between the frames."""
 
     def __init__(self, table: Table, state_local: "array[int]") -> None:

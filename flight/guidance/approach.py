@@ -12,7 +12,7 @@ from flight.features import WITH_TURNED_PORT
 from flight.fixed import VX, VY, VZ, X, Y, Z, clamp, scale, zeros
 from flight.layout import CONTACT_SPEED, FINAL_SLOPE
 from flight.navigation.filter import Filter
-from flight.port import Port
+from flight.port import PortFrame
 from flight.request import Request
 from flight.table import Table
 
@@ -29,7 +29,7 @@ class Approach:
         self.navigation = navigation
         self.state_port = state_port
         if WITH_TURNED_PORT:
-            self.port = Port(table, navigation.state)
+            self.port = PortFrame(table, navigation.state)
         self.request = request
         self.point = zeros(3)
         self.port_offset = zeros(3)  # with attitude: how far that has moved the chaser's own port, local
@@ -45,7 +45,9 @@ class Approach:
             self.port.to_port_into(self.point, self.point, X)
         self._want_point()
         self.wanted[Y] = max(self.words[CONTACT_SPEED], scale(-self.state_port[Y], self.words[FINAL_SLOPE]))
-        self._match()
+        if WITH_TURNED_PORT and self.port.turned:
+            self.port.to_local_into(self.wanted, self.wanted)
+        self.request.match(self.wanted, self.navigation.state, self.navigation.speed_sigma)
 
     def hold_on_axis(self, distance: int) -> None:
         """Choose the point on the docking axis `distance` mm from the port."""
@@ -66,7 +68,9 @@ class Approach:
             for axis in range(3):
                 self.point[axis] = self.state_port[axis]
         self._want_point()
-        self._match()
+        if WITH_TURNED_PORT and self.port.turned:
+            self.port.to_local_into(self.wanted, self.wanted)
+        self.request.match(self.wanted, state, navigation.speed_sigma)
         speed = max(abs(state[VX]), abs(state[VY]), abs(state[VZ]))
         if speed > _STOPPED + self.request.least + 2 * navigation.speed_sigma:
             return False
@@ -75,14 +79,7 @@ class Approach:
 
     def _want_point(self) -> None:
         state_port = self.state_port
-        distance = abs(state_port[X]) + abs(state_port[Y]) + abs(state_port[Z])
-        seconds = SETTLE_SECONDS + distance // _MM_PER_SECOND_MORE
+        seconds = SETTLE_SECONDS + (abs(state_port[X]) + abs(state_port[Y]) + abs(state_port[Z])) // _MM_PER_SECOND_MORE
         for axis in range(3):
             error = clamp(self.point[axis] - state_port[axis], 250000)
             self.wanted[axis] = clamp(error * 1000 // seconds, _FASTEST)
-
-    def _match(self) -> None:
-        """Ask for the `wanted` velocity, and leave it in the local frame."""
-        if WITH_TURNED_PORT and self.port.turned:
-            self.port.to_local_into(self.wanted, self.wanted)
-        self.request.match(self.wanted, self.navigation.state, self.navigation.speed_sigma)

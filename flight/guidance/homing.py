@@ -14,7 +14,7 @@ from flight.guidance.braking import Braking
 from flight.guidance.steering import Steering
 from flight.layout import DETOUR_RADIUS, GUARD, GUARD_KEEP_OUT
 from flight.navigation.filter import Filter
-from flight.port import Port
+from flight.port import PortFrame
 from flight.request import Request
 from flight.safety.corridor import corridor_width, off_axis
 from flight.table import Table
@@ -32,7 +32,7 @@ class Homing:
         self.braking = Braking(table, request)
         self.goal = zeros(3)
         if WITH_TURNED_PORT:
-            self.port = Port(table, navigation.state)
+            self.port = PortFrame(table, navigation.state)
             self.goal_local = zeros(3) if self.port.turned else self.goal
         self.detour = False
         self.words = table.words
@@ -45,27 +45,27 @@ class Homing:
         state_port = self.state_port
         aside = max(abs(state_port[X]), abs(state_port[Z]))
         self.detour = aside > -state_port[Y]
-        self.goal[X] = 0
-        self.goal[Z] = 0
-        self.goal[Y] = -self.radius if self.detour else -stop_range
+        goal = self.goal
+        goal[X] = goal[Z] = 0
+        goal[Y] = -self.radius if self.detour else -stop_range
         if state_port[Y] > aside // 2:
-            self.goal[X] = self.radius if state_port[X] > 0 else -self.radius
-            self.goal[Y] = 0
+            goal[X] = self.radius if state_port[X] > 0 else -self.radius
+            goal[Y] = 0
         elif WITH_TURNED_PORT and self.port.unseen and self.detour:  # join the axis in the docking sensor's reach
             across = X if abs(state_port[X]) == aside else Z
-            self.goal[across] = self.radius // 6 if state_port[across] > 0 else -(self.radius // 6)
-            self.goal[Y] = -(self.radius // 15 * 8)  # abreast of the mouth
+            goal[across] = self.radius // 6 if state_port[across] > 0 else -(self.radius // 6)
+            goal[Y] = -(self.radius // 15 * 8)  # abreast of the mouth
         self.to_mouth = False
         if self.navigation.range > self.keep_out > stop_range:
             if not self.detour:
                 self.to_mouth = self._wide()
-                self.goal[Y] = -min(self._mouth(), LIMIT) if self.to_mouth else -stop_range
+                goal[Y] = -min(self._mouth(), LIMIT) if self.to_mouth else -stop_range
             elif self.navigation.range < self._mouth():  # a straight line to the corner could cut the sphere
-                direction_into(self.goal, state_port)
+                direction_into(goal, state_port)
                 for axis in range(3):
-                    self.goal[axis] = times(self.radius, self.goal[axis])
+                    goal[axis] = times(self.radius, goal[axis])
         if WITH_TURNED_PORT and self.port.turned:
-            self.port.to_local_into(self.goal_local, self.goal)
+            self.port.to_local_into(self.goal_local, goal)
         for axis in range(3):
             self.owed[axis] = 0
 

@@ -60,7 +60,7 @@ from flight.layout import (
 from flight.navigation.filter import Filter
 from flight.navigation.motion import Motion
 from flight.navigation.sight import NO_SENSOR, Readings
-from flight.port import Port
+from flight.port import PortFrame
 from flight.table import Table
 
 # Limits count the design's sigmas. Each leaves five real sigmas to a sensor three times as noisy.
@@ -89,7 +89,7 @@ class Guard:
         self.motion = Motion(table)
         self.state = self.motion.state
         if WITH_TURNED_PORT:
-            self.port = Port(table, self.state)
+            self.port = PortFrame(table, self.state)
         self.margin = LIMIT  # how wrong the position may be
         if self.on:
             copy_words(self.state, 0, words, self.at + GUARD_START, 6)

@@ -26,7 +26,7 @@ from flight.layout import (
 )
 from flight.modes import ACQUIRE, BRAKING, FINAL, HOLD, HOMING
 from flight.navigation.filter import Filter
-from flight.port import Port
+from flight.port import PortFrame
 from flight.safety.corridor import corridor_width, off_axis
 from flight.safety.propulsion import Propulsion
 from flight.table import Table
@@ -41,7 +41,7 @@ class Monitor:
         self.navigation = navigation
         self.state_port = navigation.state
         if WITH_TURNED_PORT:
-            self.port = Port(table, navigation.state)
+            self.port = PortFrame(table, navigation.state)
             self.state_port = self.port.state
         self.propulsion = Propulsion(table.words, allocator)
         self.alarms = 0

@@ -11,6 +11,7 @@ from ground.planners import Plan, plan_scenario
 from ground.planners.defaults import usual_aim
 from ground.scenario import Scenario
 from ground.scenario.sensors import fitted_sensors
+from ground.tables.port import MOUTH_RADII, axis_unseen
 from ground.tables.stages import homing_distance
 
 
@@ -25,7 +26,8 @@ def transfer_plan(scenario: Scenario) -> Plan | None:
                 f"The chaser starts {distance:.3g} m from the target, where no sensor can see it. Start on the docking "
                 f"axis, as in relative_position = [{example}], or outside safety.keep_out."
             )
-        if seen and distance <= 1.5 * homing_distance(scenario) and not _asks_for_transfer(scenario, distance):
+        near = seen and distance <= 1.5 * homing_distance(scenario)
+        if near and not _asks_for_transfer(scenario, distance) and not _homes_blind(scenario, position):
             return None
     stand_off = homing_distance(scenario)
     if scenario.plan.aim_position is None and any(hold.at_range + 100 >= stand_off for hold in scenario.hold):
@@ -39,6 +41,14 @@ def _asks_for_transfer(scenario: Scenario, distance: float) -> bool:
     if settings.aim_position is not None:
         return math.hypot(*settings.aim_position) >= scenario.docking.final_approach
     return distance >= scenario.safety.keep_out and (settings.duration is not None or settings.method != "lambert")
+
+
+def _homes_blind(scenario: Scenario, position: Array) -> bool:
+    """Whether the straight way to the corridor's mouth runs where the radar cannot turn and nothing else reaches."""
+    axis, keep_out = np.array(scenario.docking.axis), scenario.safety.keep_out
+    if not axis_unseen(scenario) or position @ axis < max(keep_out, math.sqrt(0.5) * math.hypot(*position)):
+        return False
+    return not all(_in_view(scenario, place) for place in np.linspace(position, MOUTH_RADII * keep_out * axis, 20))
 
 
 def _in_view(scenario: Scenario, position: Array) -> bool:

@@ -117,14 +117,24 @@ def _near_target(axes: Axes, track: Track) -> None:
     reach = min(3 * keep_out, 1.2 * track.range.max() + docking["target_length"])
     axes.add_patch(Circle((0, 0), keep_out, fill=False, color=LIMIT, ls=":"))
     axes.annotate("keep-out", (0, keep_out), ha="center", va="bottom", color=LIMIT, fontsize=8)
-    across, along, normal = Docking.model_validate(docking).port_frame[:, [1, 0]]
+    port_frame = Docking.model_validate(docking).port_frame
+    upward = 2 if abs(port_frame[1, 2]) > abs(port_frame[1, 0]) else 0  # the view that shows more of the axis
+    across, along, normal = port_frame[:, [1, upward]]
     turn = np.linspace(0, 2 * np.pi, 25)[:, None]
-    rim, length = docking["target_radius"] * (np.cos(turn) * across + np.sin(turn) * normal), docking["target_length"]
-    outline = np.r_[rim, rim + length * along]
-    axes.add_patch(Polygon(outline[ConvexHull(outline).vertices], color="k"))
-    axes.plot(track.state[:, 1], track.state[:, 0], color=FLOWN, lw=1.2)
+    circle = np.cos(turn) * across + np.sin(turn) * normal
+    if angle := track.header.get("corridor"):
+        mouth = keep_out * (np.sin(angle) * circle - np.cos(angle) * along)
+        axes.add_patch(Polygon(_outline(np.r_[mouth, [[0, 0]]]), color=ALLOWED))
+    rim = docking["target_radius"] * circle
+    axes.add_patch(Polygon(_outline(np.r_[rim, rim + docking["target_length"] * along]), color="k"))
+    axes.plot(track.state[:, 1], track.state[:, upward], color=FLOWN, lw=1.2)
     axes.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
-    axes.set(xlabel="along-track y (m)", ylabel="radial x (m)")
+    axes.set(xlabel="along-track y (m)", ylabel=f"{'out of plane z' if upward else 'radial x'} (m)")
+
+
+def _outline(points: Array) -> Array:
+    outline: Array = points[ConvexHull(points).vertices]
+    return outline
 
 
 def braking(track: Track) -> Figure:

@@ -48,6 +48,7 @@ def log_header(mission: Mission, seed: int, computer: str, plant: str = OWN_PLAN
         "has_target": mission.has_target,
         "docking": scenario.docking.model_dump(exclude=unused.get("docking")),
         "keep_out": scenario.safety.keep_out,
+        "corridor": scenario.safety.corridor,
         "steering": scenario.guidance.steering,
         "braking": scenario.guidance.braking,
         "target": mission.start.pair[0].tolist(),
