@@ -1,28 +1,26 @@
-"""Step time by mode, and heap, on a Raspberry Pi Pico emulated by rp2040py.
+"""Step time and heap on a Raspberry Pi Pico emulated by rp2040py.
 
-    SOFTDOCK_PICO_FIRMWARE=FILE.uf2 python benchmarks/pico.py [--largest] [--on PORT]
+    SOFTDOCK_PICO_FIRMWARE=FILE.uf2 python benchmarks/pico.py [--attitude] [--backup] [--largest] [--on PORT]
 
-The emulator is some fifty times slower than the chip, so whole missions are out of reach. They are flown on CPython
-instead, counting the calls each step makes. For each mode, the steps that make the most and the median step are then
-replayed on the board, from the state the computer had before them, and must give the same answer. The times are the
-board's own, from reading a frame's first byte to writing the answer's last. With --on a real board is measured, and
-its mission is replaced.
+The emulator is some fifty times slower than the chip, so whole missions are out of reach. One is flown on CPython
+instead, counting the calls that steps make. The median step, and the heaviest of each kind, are then replayed on the
+board from the state the computer had before them, and must give the same answer. The times are the board's own. A step
+runs from reading its first byte to writing the answer's last, and its computing is `Computer.step` alone. With --on a
+real board is measured, and its mission is replaced.
 """
 
 import argparse
 import inspect
 import io
 import sys
-import time
-import zlib
 from array import array
-from collections import defaultdict
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, closing, contextmanager, nullcontext
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from contextlib import closing
+from dataclasses import dataclass
 from typing import Any
 
-from flight import frame, layout
+from flight import frame, layout, modes
+from flight.alarms import THRUSTER_DEAD, THRUSTER_STUCK
 from ground.cli.output import print_table
 from ground.errors import SoftdockError
 from ground.examples import example_text
@@ -31,186 +29,205 @@ from ground.tables import Mission, build_mission
 from ground.tables.file import checked_table, pack_table, sections_of
 from hil.bench import Bench
 from hil.boards import flash
-from hil.boards.emulator import EmulatedPico, emulated_pico
-from hil.boards.image import Image
+from hil.boards.emulator import SteppedPico
+from hil.boards.image import HOME, STARTER, Image
 from hil.boards.repl import Repl
 from hil.links.connection import Connection
-from hil.links.frames import packed, words_of
-from hil.links.in_process import InProcessLink, whole_answer
+from hil.links.frames import kind_of, packed, riders_of, words_of
+from hil.links.in_process import InProcessLink
 from hil.links.ports import resolve_port
 from hil.telemetry import MODE_NAMES
-from hil.toolchain.building import FLIGHT_SOURCE, joined, kept_names
+from hil.toolchain.building import FLIGHT_SOURCE, CodeForm, joined, kept_names
 from hil.toolchain.features import settings_for
 from hil.toolchain.joining import linked_module
 from hil.toolchain.shortening import attribute_names
 
-# The demo, stopped at a hold point and later aborted, passes through every mode but one. The other ends parked.
-_DIVERSIONS = """
-[[hold]]
-at_range = "30 m"
-duration = "20 s"
-[[order]]
-kind = "abort"
-at_range = "10 m"
+_ABORT = '[[order]]\nkind = "abort"\nat_range = "2 m"\n'
+# One jet dies while it is braking, and another sticks with both ranging sensors in view.
+_JET_FAULTS = """
+[[fault]]
+kind = "thruster-off"
+thruster = "-y"
+at_range = "200 m"
+[[fault]]
+kind = "thruster-stuck-on"
+thruster = 19
+at_range = "20 m"
 """
-_SCENARIOS = example_text("demo") + _DIVERSIONS, example_text("factoring-geometry")
-_HEAVIEST = 2
-_ENDPOINT = "from flight.endpoint import Endpoint"
+_KINDS = {
+    modes.COAST: "transfer",
+    modes.BURN: "burn",
+    modes.MIDCOURSE: "midcourse",
+    modes.FINAL: "final approach",
+    modes.HOLD: "final approach",
+    **dict.fromkeys(range(modes.RETREAT, len(MODE_NAMES)), "escape"),
+}
+_COAST_STRIDE = 25  # most steps are coasts, and they are alike
+_BOTH_SENSORS = frame.RADAR_VALID | frame.DOCKING_VALID
 
-Pace = Callable[[], AbstractContextManager[None]]  # sets the pace of the USB host while a step is timed
-
-_ON_BOARD = """
-import deflate, io, micropython
-from array import array
+_LOAD = """
+import gc, micropython, os, sys, time, softdock
 sys.path.insert(0, 'softdock/' + [name for name in os.listdir('softdock') if name.isdigit()][0])
-from flight import Console, Endpoint, Loop
-def unpacked(path):
-    with open(path, 'rb') as file:
-        return io.BytesIO(deflate.DeflateIO(file, deflate.ZLIB).read())
-def replay(count):
-    loop = Loop(Endpoint(unpacked('bench.tbl')), Console())
-    loop.port.watched = True  # as in flight
-    places = list(variables(loop.endpoint.computer, [], {{}}))
-    states = unpacked('bench.bin')
-    word = array('i', [0])
+import launch
+from flight import Console, Loop, load
+loop = Loop(load('bench.tbl'), Console())
+"""
+_REPLAY = """
+from array import array
+arrays, numbers = variables(loop.endpoint.computer, {{}})
+values, step, took = array('i', bytes(4 * len(numbers))), loop.endpoint.computer.step, [0]
+def timed(sensors, commands):
+    began = time.ticks_us()
+    step(sensors, commands)
+    took[0] = time.ticks_diff(time.ticks_us(), began)
+loop.endpoint.computer.step = timed
+loop.port.watched = True  # as in flight
+def replay(at):
+    with open('bench.bin', 'rb') as states:
+        states.seek(at)
+        for each in arrays + [values]:
+            states.readinto(each)
+    for (owner, name), value in zip(numbers, values):
+        setattr(owner, name, value)
+    loop.endpoint.status[{worst}] = 0
+    loop.endpoint.answered = -1
     micropython.kbd_intr(-1)
-    for _ in range(count):
-        for owner, name in places:
-            value = getattr(owner, name)
-            if isinstance(value, array):
-                states.readinto(value)
-            else:
-                states.readinto(word)
-                setattr(owner, name, type(value)(word[0]))
-        loop.endpoint.status[{worst}] = 0
-        loop.endpoint.answered = -1
-        print(end='!')
-        loop.serve()
+    print(end='!')
+    loop.serve()
 """
 
 
 @dataclass(frozen=True)
 class Sample:
-    """One step: the computer's state before it, the frame, and CPython's answer."""
+    """One step: the computer's state before it, its frames, and CPython's answer."""
 
-    mode: int
-    typical: bool
     state: bytes
     sensors: bytes
-    commands: bytes
-    rider: bytes
+    answer: bytes
 
 
-def variables(owner: Any, seen: Any, short: Any) -> Any:
-    """Yield the owner and name of everything that changes in a computer. The board runs this too."""
-    seen.append(owner)
-    for name in sorted(owner.__dict__, key=lambda name: short.get(name, name)):
-        value = getattr(owner, name)
-        if isinstance(value, (int, bool, array)):
-            if not isinstance(value, array) or len(value) < 100:  # not the table
-                yield owner, name
-        elif value not in seen:
-            yield from variables(value, seen, short)
+def variables(computer: Any, short: Any) -> Any:
+    """Return the arrays that change in a computer, and the owner and name of each number. The board runs this too."""
+    owners, arrays, numbers = [computer], [], []
+    for owner in owners:
+        names = {short.get(name, name): name for name in owner.__dict__}
+        for key in sorted(names):
+            value = getattr(owner, names[key])
+            if isinstance(value, (int, bool)):
+                numbers.append((owner, names[key]))
+            elif isinstance(value, array):
+                if len(value) < 100:  # not the table
+                    arrays.append(value)
+            elif value is not None and value not in owners:
+                owners.append(value)
+    return arrays, numbers
 
 
-def samples(mission: Mission, wanted: set[int]) -> list[Sample]:
-    """Fly a mission, and choose the steps to replay for each mode in `wanted`."""
-    frames: list[bytes] = []
+class _Tap(InProcessLink):
+    """Flies code that is pruned as the board's is, so that both have the same variables, and keeps every step."""
 
-    class Tap(InProcessLink):
-        def send(self, data: bytes) -> None:
-            frames.extend([data] if data[frame.KIND_AT] == frame.SENSORS else [])
+    def __init__(self, table: bytes) -> None:
+        super().__init__(table)
+        programs = Image(table, None, None).programs()
+        kept = kept_names(programs)
+        self._short = attribute_names(joined(programs, fast=True, table=table)["flight"], kept)
+        pruned: dict[str, Any] = {}
+        program = "from flight.endpoint import Endpoint"
+        exec(linked_module(FLIGHT_SOURCE, program, kept, settings_for(table), fast=False), pruned)
+        self._endpoint = pruned["Endpoint"](io.BytesIO(table))
+        self.steps: list[Sample] = []
+
+    def send(self, data: bytes) -> None:
+        if kind_of(data[-frame.FRAME_BYTES :]) != frame.SENSORS:
             super().send(data)
+            self._arrays, self._numbers = variables(self._endpoint.computer, self._short)
+            return
+        state = b"".join([*self._arrays, array("i", [getattr(*each) for each in self._numbers])])
+        super().send(data)
+        self.steps.append(Sample(state, data, bytes(self._replies[-1])))
 
-    with Connection(Tap(mission.table), mission.table) as connection:
+    def calls(self, sample: Sample) -> int:
+        """Fly a step again, and count its calls."""
+        state, values = io.BytesIO(sample.state), array("i", [0] * len(self._numbers))
+        for each in (*self._arrays, values):
+            state.readinto(each)
+        for (owner, name), value in zip(self._numbers, values, strict=True):
+            setattr(owner, name, value)
+        events: list[None] = []
+        sys.setprofile(lambda *_: events.append(None))
+        super().send(sample.sensors)
+        sys.setprofile(None)
+        return len(events)
+
+
+def samples(mission: Mission) -> dict[str, Sample]:
+    """Fly a mission, and return its median step and the heaviest of each kind."""
+    tap = _Tap(mission.table)
+    with Connection(tap, mission.table) as connection:
         bench = Bench(mission, 0, connection)
         while bench.step():
             pass
-    by_mode: dict[int, list[tuple[int, Sample]]] = defaultdict(list)
-    for calls, sample in _measured(mission.table, frames):
-        by_mode[sample.mode].append((calls, sample))
-    chosen = []
-    for mode in sorted(wanted & set(by_mode)):
-        ranked = [sample for _, sample in sorted(by_mode[mode], key=lambda pair: pair[0])]
-        middle = ranked[len(ranked) // 2]
-        chosen += [replace(middle, typical=True), *ranked[-_HEAVIEST:]]
-    return chosen
+    counted = sorted((tap.calls(tap.steps[number]), number, kind) for number, kind in _kinds(tap.steps))
+    evenly = [number for _, number, _ in counted if number % _COAST_STRIDE == 0]
+    heaviest = {kind: number for _, number, kind in counted}
+    return {kind: tap.steps[number] for kind, number in ({"median": evenly[len(evenly) // 2]} | heaviest).items()}
 
 
-def _measured(table: bytes, frames: list[bytes]) -> Iterator[tuple[int, Sample]]:
-    programs = Image(table, None, None).programs()
-    kept = kept_names(programs)
-    short = attribute_names(joined(programs, fast=True, table=table)["flight"], kept)
-    pruned: dict[str, Any] = {}  # as the board's code is, so that both have the same attributes
-    exec(linked_module(FLIGHT_SOURCE, _ENDPOINT, kept, settings_for(table), fast=False), pruned)
-    endpoint = pruned["Endpoint"](io.BytesIO(table))
-    places = list(variables(endpoint.computer, [], short))
-    for sensors in frames:
-        state = array("i")
-        for owner, name in places:
-            value = getattr(owner, name)
-            state.extend(value if isinstance(value, array) else [value])
-        events: list[None] = []
-        kind = endpoint.feed(bytearray(sensors), len(sensors))
-        sys.setprofile(lambda *_, note=events.append: note(None))
-        endpoint.answer(kind)
-        sys.setprofile(None)
-        answer, mode = whole_answer(endpoint), endpoint.commands[frame.MODE]
-        riders, commands = answer[: -frame.FRAME_BYTES], answer[-frame.FRAME_BYTES :]
-        yield len(events), Sample(mode, False, state.tobytes(), sensors, commands, riders)
+def _kinds(steps: list[Sample]) -> Iterator[tuple[int, str]]:
+    case = 0
+    for number, sample in enumerate(steps):
+        commands, body = words_of(sample.answer[-frame.FRAME_BYTES :]), riders_of(sample.answer).get(frame.BODY)
+        valid = words_of(sample.sensors[-frame.FRAME_BYTES :])[frame.VALID]
+        kind = _KINDS.get(commands[frame.MODE], "homing and braking")
+        if body and case != (case := words_of(body)[frame.BODY_CASE]):
+            assert commands[frame.ALARMS] & (1 << THRUSTER_DEAD | 1 << THRUSTER_STUCK)
+            kind = "a jet is blamed"
+        elif commands[frame.MAIN]:
+            kind = "main engine"
+        elif kind == "homing and braking" and valid & _BOTH_SENSORS == _BOTH_SENSORS:
+            kind += ", both sensors"
+        if kind != "transfer" or number % _COAST_STRIDE == 0:
+            yield number, kind
 
 
-def step_times(repl: Repl, table: bytes, chosen: list[Sample], paces: list[Pace]) -> list[list[float]]:
-    """Replay the samples on a flashed board, once after each of `paces`, and return the ms each took."""
-    repl.reset()
-    repl.write("bench.tbl", zlib.compress(table, 9, 10))
-    repl.write("bench.bin", zlib.compress(b"".join(sample.state for sample in chosen), 9, 10))
-    repl.run(inspect.getsource(variables) + _ON_BOARD.format(worst=frame.STATUS_WORST_STEP))
-    times = []
-    for pace in paces:
-        with repl.running(f"replay({len(chosen)})"):
-            times.append([_step_time(repl, sample, pace) for sample in chosen])
-    repl.run("erase('bench.tbl')\nerase('bench.bin')")
-    return times
+def measure(board: Repl | SteppedPico, table: bytes, chosen: dict[str, Sample], more_heap: int) -> None:
+    """Replay the samples on a board that holds the flight code, and print the heap and the times."""
+    board.write("bench.tbl", table)
+    board.write("bench.bin", b"".join(sample.state for sample in chosen.values()))
+    board.run(_LOAD)
+    print(f"{(int(board.run('gc.collect(); print(gc.mem_alloc())')) + more_heap) / 1024:.1f} KiB of heap are in use.")
+    board.run(inspect.getsource(variables) + _REPLAY.format(worst=frame.STATUS_WORST_STEP))
+    rows = []
+    for number, (kind, sample) in enumerate(chosen.items()):
+        took = [_step_time(board, number, sample, calm=True)]
+        took.insert(0, int(board.run("print(took[0])")))
+        if isinstance(board, SteppedPico):
+            took.append(_step_time(board, number, sample, calm=False))
+        rows.append((kind, *(f"{each / 1000:.1f}" for each in took)))
+    board.run("os.remove('bench.tbl'); os.remove('bench.bin')")
+    print_table(("Step", "Computing, ms", "Whole step", "With the emulator's own USB host")[: len(rows[0])], rows)
 
 
-def _step_time(repl: Repl, sample: Sample, pace: Pace) -> float:
-    repl.port.read(1)
-    with pace():
-        repl.port.write(sample.sensors)
-        rider = repl.port.read(len(sample.rider))
-        commands = words_of(repl.port.read(frame.FRAME_BYTES))
-        repl.port.write(packed(frame.STOP))
-        status = words_of(repl.port.read(frame.FRAME_BYTES))
-    if rider != sample.rider or commands[: frame.STEP_TIME] != words_of(sample.commands)[: frame.STEP_TIME]:
-        raise SoftdockError(f"The board's answer differs from CPython's in {MODE_NAMES[sample.mode]}.")
+def _step_time(board: Repl | SteppedPico, number: int, sample: Sample, *, calm: bool) -> int:
+    set_pace = board.calm_usb if isinstance(board, SteppedPico) else lambda calm: None
+    with board.running(f"replay({number * len(sample.state)})"):
+        board.port.read(1)
+        set_pace(calm)
+        board.port.write(sample.sensors)
+        answer = board.port.read(len(sample.answer))
+        set_pace(True)
+        board.port.write(packed(frame.STOP))
+        status = words_of(board.port.read(frame.FRAME_BYTES))
+    timed = frame.WORDS_AT + 4 * frame.STEP_TIME - frame.FRAME_BYTES
+    if answer[:timed] != sample.answer[:timed]:
+        raise SoftdockError(f"The board's answer differs from CPython's in sample {number}.")
     if not status[frame.STATUS_HEAP_LOCKED] or status[frame.STATUS_ALLOCATED]:
         raise SoftdockError("The board's heap was not locked.")
-    return status[frame.STATUS_WORST_STEP] / 1e3
-
-
-def measure(port: str, flashed: bytes, paces: list[Pace], replays: list[tuple[bytes, list[Sample]]]) -> None:
-    """Flash a table, which decides how much machine code fits, and print the heap and the times with that code."""
-    board = flash(flashed, on=port)
-    rows: dict[int, list[float]] = defaultdict(lambda: [0.0] * (2 * len(paces)))
-    with closing(Repl(*resolve_port(port))) as repl:
-        for table, chosen in replays:
-            for column, times in enumerate(step_times(repl, table, chosen, paces)):
-                for sample, took in zip(chosen, times, strict=True):
-                    row = rows[sample.mode]
-                    row[2 * column] = took if sample.typical else row[2 * column]
-                    row[2 * column + 1] = max(row[2 * column + 1], took)
-    assert board.heap_used is not None
-    print(f"{'EMULATED ' if len(paces) > 1 else ''}{board.board}, {board.firmware}, {board.code}")
-    print(f"With a table of {len(flashed) / 1024:.1f} KiB, {board.heap_used / 1024:.1f} KiB of heap are in use.")
-    print_table(
-        ("Mode", "Median, ms", "Worst, ms", "Median, calm USB", "Worst, calm USB")[: 1 + 2 * len(paces)],
-        [(MODE_NAMES[mode], *(f"{took:.1f}" for took in rows[mode])) for mode in sorted(rows)],
-    )
+    return status[frame.STATUS_WORST_STEP]
 
 
 def largest(table: bytes, words: int = layout.TABLE_MAX_WORDS) -> bytes:
-    """Return a table padded to so many words, by repeating its last event."""
+    """Return a point mass's table padded to so many words, by repeating its last event."""
     loaded = checked_table(table, "The table")
     sections = sections_of(loaded)
     more = (words - len(loaded.words)) // layout.EVENT_WORDS
@@ -221,28 +238,28 @@ def largest(table: bytes, words: int = layout.TABLE_MAX_WORDS) -> bytes:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--on", metavar="PORT", help="a real board in place of the emulator")
-    parser.add_argument("--largest", action="store_true", help="with the largest table, and so the least machine code")
+    parser.add_argument("--backup", action="store_true", help="with a backup docking sensor")
+    vehicle = parser.add_mutually_exclusive_group()
+    vehicle.add_argument("--attitude", action="store_true", help="the example `attitude` in place of the point mass")
+    vehicle.add_argument("--largest", action="store_true", help="with the largest table, and so the least machine code")
     options = parser.parse_args()
-    with nullcontext() if options.on else emulated_pico() as pico:
-        paces: list[Pace] = [nullcontext]
-        if pico is not None:
-            pico.calm_usb(True)  # except while a step is timed, since everything else then goes twice as fast
-            paces.insert(0, lambda: _as_shipped(pico))
-        wanted, replays = set(MODE_NAMES), []
-        for text in _SCENARIOS:
-            mission = build_mission(parse_scenario(text))
-            replays.append((mission.table, samples(mission, wanted)))
-            wanted -= {sample.mode for sample in replays[-1][1]}
-        table = largest(replays[0][0]) if options.largest else replays[0][0]
-        measure(options.on if pico is None else pico.port, table, paces, replays)
-
-
-@contextmanager
-def _as_shipped(pico: EmulatedPico) -> Iterator[None]:
-    pico.calm_usb(False)
-    time.sleep(0.5)  # for the signal to be taken
-    yield
-    pico.calm_usb(True)
+    pico = None if options.on else SteppedPico()
+    text = example_text("attitude") + _JET_FAULTS if options.attitude else example_text("demo")
+    mission = build_mission(parse_scenario(text + _ABORT + "[backup_docking_sensor]\n" * options.backup))
+    chosen, flashed = samples(mission), largest(mission.table) if options.largest else mission.table
+    print(f"{options.on or 'EMULATED Pico'}, with the code for a table of {len(flashed) / 1024:.1f} KiB.")
+    if pico is None:
+        flash(flashed, on=options.on)
+        with closing(Repl(*resolve_port(options.on))) as repl:
+            repl.reset()
+            measure(repl, mission.table, chosen, len(flashed) - len(mission.table))
+        return
+    pico.run(f"import os; os.mkdir('{HOME}'); os.mkdir('{HOME}/1')")
+    pico.write(f"{HOME}/__init__.py", STARTER.encode())
+    for name, content in Image(flashed, None, None).files(CodeForm(True, "armv6m")).items():
+        if name.endswith(".mpy"):
+            pico.write(f"{HOME}/1/{name}", content)
+    measure(pico, mission.table, chosen, len(flashed) - len(mission.table))
 
 
 if __name__ == "__main__":

@@ -58,6 +58,7 @@ from flight.frame import (
 from flight.table import Table, TableError
 
 SENSOR_KINDS = (SENSORS, SENSORS_AGAIN)  # the requests that COMMANDS answers
+IN_MORE_SENSORS = BACKUP_VALID | GYRO_FITTED | TRACKER_VALID  # the VALID bits of what that rider carries
 _NO_STEP = -LIMIT - 1  # no frame can name it
 
 
@@ -113,6 +114,8 @@ class Endpoint:
             self._keep(MORE_AT if kind == MORE_SENSORS else REPORT_AT)
         elif WITH_ATTITUDE and kind == BODY_REPORT:
             self._keep(BODY_REPORT_AT)
+        elif kind == SENSORS_AGAIN and self.receiver.words[VALID] & self._lost_riders():
+            return NOTHING  # they will be sent again with it
         return kind if SENSORS <= kind <= BEGIN else NOTHING
 
     def answer(self, kind: int) -> None:
@@ -127,15 +130,9 @@ class Endpoint:
         if self.computer is None:
             self.commands[STEP] = words[STEP]
         elif kind == SENSORS or words[STEP] != self.answered:
-            sensors = self.sensors
             self._keep(0)
-            if sensors[MORE_AT + STEP] != words[STEP]:  # a rider may be lost on its own
-                sensors[VALID] &= ~(BACKUP_VALID | GYRO_FITTED | TRACKER_VALID)
-            if sensors[REPORT_AT + STEP] != words[STEP]:
-                sensors[VALID] &= ~DRIVER_REPORTS
-            if WITH_ATTITUDE and sensors[BODY_REPORT_AT + STEP] != words[STEP]:
-                sensors[VALID] &= ~BODY_REPORTS
-            self.computer.step(sensors, self.commands)
+            self.sensors[VALID] &= ~self._lost_riders()
+            self.computer.step(self.sensors, self.commands)
             self.answered = words[STEP]
         pack_into(self.reply, COMMANDS, self.commands)
         self.rider_kind = ARM
@@ -160,6 +157,17 @@ class Endpoint:
             copy_words(self.rider_words, 0, self.commands, BODY_AT, FRAME_WORDS)
             pack_into(self.rider, BODY, self.rider_words)
         return True
+
+    def _lost_riders(self) -> int:
+        """Return the VALID bits of the riders that have not come for the frame in hand. Each may be lost on its own."""
+        sensors = self.sensors
+        step = self.receiver.words[STEP]
+        lost = IN_MORE_SENSORS if sensors[MORE_AT + STEP] != step else 0
+        if sensors[REPORT_AT + STEP] != step:
+            lost |= DRIVER_REPORTS
+        if WITH_ATTITUDE and sensors[BODY_REPORT_AT + STEP] != step:
+            lost |= BODY_REPORTS
+        return lost
 
     def _keep(self, at: int) -> None:
         copy_words(self.sensors, at, self.receiver.words, 0, FRAME_WORDS)

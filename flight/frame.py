@@ -25,7 +25,7 @@ SENSORS = const(0x10)  # answered by COMMANDS
 QUERY = const(0x11)  # answered by STATUS
 RESTART = const(0x12)  # answered by STATUS; the computer then starts afresh, as after a reset
 STOP = const(0x13)  # answered by STATUS; the flight is over, and a board stands its watchdog down
-SENSORS_AGAIN = const(0x14)  # SENSORS whose answer never came; if it was given, it is repeated
+SENSORS_AGAIN = const(0x14)  # SENSORS that may be sent again: an answer is repeated, and riders are awaited
 BEGIN = const(0x15)  # answered by STATUS; a flight follows, so a board starts its watchdog
 COMMANDS = const(0x20)
 STATUS = const(0x21)
@@ -217,6 +217,10 @@ class Receiver:
     def feed(self, chunk: bytearray, count: int) -> int:
         """Take `count` bytes, at most `missing`. Return the kind of the frame now in `words`, or NOTHING."""
         frame = self.frame
+        if count == FRAME_BYTES:  # the usual case needs no copy
+            kind = unpack_into(self.words, chunk)
+            if kind != NOTHING:
+                return kind
         copy_into(frame, FRAME_BYTES - self.missing, chunk, count)
         self.missing -= count
         if self.missing:

@@ -2,13 +2,15 @@
 
 import gc
 import io
+import struct
 import time
 
 import micropython
 
 from flight.board.clock import StepClock
-from flight.board.ports import CLOSED, Port
+from flight.board.ports import CLOSED, Stream
 from flight.board.watchdog import Watchdog
+from flight.compat import const
 from flight.endpoint import SENSOR_KINDS, Endpoint
 from flight.fixed import LIMIT
 from flight.frame import (
@@ -32,6 +34,9 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from _mpy_shed.time_mp import _TicksUs
 
+_LONGEST_ANSWER = const(4)  # frames: ARM, JETS, BODY and COMMANDS
+_FRAME = "78s"  # FRAME_BYTES. Packing copies them, where a slice would allocate
+
 
 def load(table_path: str) -> Endpoint:
     """Return an endpoint with that table. If there is none, it says so when asked, and never fires."""
@@ -42,7 +47,7 @@ def load(table_path: str) -> Endpoint:
         return Endpoint(io.BytesIO())
 
 
-def run(endpoint: Endpoint, port: Port) -> None:
+def run(endpoint: Endpoint, port: Stream) -> None:
     """Serve a board's port until a user asks for the REPL. However that ends, the watchdog is left off."""
     loop = Loop(endpoint, port)
     try:
@@ -54,10 +59,12 @@ def run(endpoint: Endpoint, port: Port) -> None:
 class Loop:
     """With a `clock`, sensors wait for their step to begin, and an answer sent after its end is an overrun."""
 
-    def __init__(self, endpoint: Endpoint, port: Port) -> None:
+    def __init__(self, endpoint: Endpoint, port: Stream) -> None:
         self.endpoint = endpoint
         self.port = port
         self.chunk = bytearray(FRAME_BYTES)
+        self.answer = bytearray(_LONGEST_ANSWER * FRAME_BYTES)  # a write takes long, so a step has only one
+        self.openings = [memoryview(self.answer)[: (riders + 1) * FRAME_BYTES] for riders in range(_LONGEST_ANSWER)]
         self.watchdog = Watchdog()
         self.clock: StepClock | None = None
 
@@ -90,20 +97,19 @@ class Loop:
         status = endpoint.status
         kind = NOTHING  # of the request in hand
         due = 0  # ms until its step
-        busy = 0  # µs spent reading it
+        busy = 0  # µs spent reading it, and its riders
         status[STATUS_HEAP_USED] = gc.mem_alloc()
         micropython.heap_lock()
         try:
             status[STATUS_HEAP_LOCKED] = _heap_is_locked()
             while True:
                 self.watchdog.feed()
-                missing = receiver.missing
-                count = self.port.read(self.chunk, missing, due)
+                count = self.port.read(self.chunk, receiver.missing, due)
                 if count == CLOSED:
                     return NOTHING
                 if count:
                     kind = endpoint.feed(self.chunk, count) or kind
-                    busy = _plus_time(0 if missing == FRAME_BYTES else busy, self.port.began)
+                    busy = _plus_time(busy, self.port.began)
                 due = 0
                 if kind in SENSOR_KINDS:
                     if self.clock is not None:
@@ -111,6 +117,7 @@ class Loop:
                     if due <= 0:
                         self._step(kind, busy)
                         kind = NOTHING
+                        busy = 0
                 elif kind != NOTHING:
                     status[STATUS_ALLOCATED] = gc.mem_alloc() - status[STATUS_HEAP_USED]
                     endpoint.answer(kind)
@@ -118,6 +125,7 @@ class Loop:
                     if kind != QUERY:
                         return kind
                     kind = NOTHING
+                    busy = 0
         finally:
             micropython.heap_unlock()
 
@@ -133,9 +141,12 @@ class Loop:
         endpoint = self.endpoint
         answered = endpoint.answered
         endpoint.answer(kind)
+        riders = 0
         while endpoint.next_rider():
-            self.port.sink.write(endpoint.rider)
-        self.port.sink.write(endpoint.reply)
+            struct.pack_into(_FRAME, self.answer, riders * FRAME_BYTES, endpoint.rider)
+            riders += 1
+        struct.pack_into(_FRAME, self.answer, riders * FRAME_BYTES, endpoint.reply)
+        self.port.sink.write(self.openings[riders])
         busy = _plus_time(busy, began)
         if endpoint.answered == answered:  # it was only a repeat
             return

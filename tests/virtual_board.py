@@ -33,6 +33,13 @@ def approach(extra="", distance=3):
 
 
 @cache
+def turning_approach(extra=""):
+    """The Apollo CSM on its final approach."""
+    near = {"chaser": {"relative_position": ["0 m", "-10 m", "0 m"]}, "plan": {}}
+    return build_mission(parse_scenario(example_text("apollo-csm") + extra, overrides=near))
+
+
+@cache
 def digest_on_cpython(mission):
     return fly(mission, on="cpython").command_digest
 

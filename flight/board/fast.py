@@ -31,14 +31,14 @@ if TYPE_CHECKING:
 _SIGN = const(1 << 28)
 _SPAN = const((1 << 29) - 1)
 
-# These are compiled to machine code as they stand, which is somewhat faster but takes four times the heap.
-# So they are taken in this order, the most work for their size first, for as long as the table leaves room.
+# hil/toolchain/viper.py rewrites these for viper too, which makes them several times as fast and as large. So they are
+# taken in this order, the most work in a heavy step for their size first, for as long as the table leaves room.
 NATIVE = """
-    Motion.move Guard._check Midcourse._multiply_into Allocator._fire_thrusters Filter._limit Accelerometer._learn_bias
-    Motion.advance Accelerometer.read Computer._write Filter._update Propulsion.check Filter._innovate
-    Motion._find_acceleration Allocator.allocate Transfer._find_deviation Motion.rewind_into Steering.steer_into
-    Midcourse._add_shift Burn.begin Steering.look Request.match Midcourse._cheapest_shift Homing.step
-    Approach._want_point Filter.correct
+    Motion.move Diagnosis._fit Jets.write Jets._fire to_local_into Midcourse._multiply_into Jets.recently Jets.rest
+    Jets.select Jets._mix Jets.choose Diagnosis._blame_jet Motion.advance cross_into Attitude.turn_to_into
+    Response.step quaternion_product_into swing_into to_body_into matrix_into Motion._find_acceleration Diagnosis.check
+    Mounts.relocate Estimator._take_gyro Guard._check Attitude.turn Accelerometer.read Filter._limit Filter._innovate
+    Filter._update Allocator._fire_thrusters Estimator._update Attitude._normalise Estimator.propagate
 """
 
 

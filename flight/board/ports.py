@@ -20,7 +20,7 @@ _PRESSES = const(3)
 _PAUSE_MS = const(2000)  # longer than any step
 
 
-class Port:
+class Stream:
     """Standard input and output as pipes, where a read may block. `began` is the tick (µs) its bytes were seen."""
 
     def __init__(self) -> None:
@@ -39,7 +39,7 @@ class Port:
         return count or CLOSED
 
 
-class Uart(Port):
+class Uart(Stream):
     """A UART that carries nothing but frames. The console stays free, and Ctrl-C there works as ever."""
 
     def __init__(self, uart: machine.UART) -> None:
@@ -55,7 +55,7 @@ class Uart(Port):
         return self.uart.readinto(chunk, min(waiting, most)) or 0
 
 
-class Console(Port):
+class Console(Stream):
     """The REPL's own stream. Ctrl-C is turned off, since frames are full of 0x03, and three knocks replace it.
 
     mpremote opens with Return, Ctrl-C, Return, Ctrl-A, and Thonny with Ctrl-C, Ctrl-A, Ctrl-C, Ctrl-C. The port closes

@@ -10,51 +10,52 @@ from array import array
 from machine import Pin
 
 from flight.fixed import times, zeros
-from flight.frame import MAIN, NO_STRING, STRING, STRING_A, STRING_B, THRUST
+from flight.frame import (
+    JET_PULSES,
+    JETS_AT,
+    JETS_FIRING,
+    MAIN,
+    MOST_JETS,
+    NO_STRING,
+    PULSE_BITS,
+    STRING,
+    STRING_B,
+    THRUST,
+)
 
 
 class Valves:
-    """Each string is six pins, for the thrusters that push +x, -x, +y, -y, +z and -z.
+    """A point mass's. Each string is six pins, for the thrusters that push +x, -x, +y, -y, +z and -z.
 
     `isolation` is the pins of string A's and string B's isolation valves, and `main` that of the main engine.
     """
+
+    jet_count = 0
 
     def __init__(
         self, string_a: "list[Pin]", string_b: "list[Pin]", isolation: "list[Pin]", main: "Pin | None" = None
     ) -> None:
         if len(string_a) != 6 or len(string_b) != 6 or len(isolation) != 2:
             raise ValueError("Valves takes six pins for each string, and two for isolation")
-        self.thrusters = list(string_a) + list(string_b) + ([] if main is None else [main])
-        self.isolation = isolation
-        self.string = NO_STRING
-        self.firing = zeros(3)  # for each axis, the thruster's number
-        self.lengths = zeros(3)  # and its pulse in µs, or zero
-        self.shut()
+        self._connect(list(string_a) + list(string_b), isolation, main)
 
     def fire(self, commands: "array[int]", step: int, most: int) -> None:
-        """Obey the words of a COMMANDS frame, and return when the last pulse ends.
+        """Obey a step's OUTPUT_WORDS, and return when the last pulse ends.
 
         A step lasts `step` µs, and no pulse may be longer than `most` µs.
         """
         self._isolate(commands[STRING])
         if self.string == NO_STRING:
             return
-        self._choose_pulses(commands, step, most)
-        lengths = self.lengths
+        self.pulse_count = 0
+        self._choose_pulses(commands, step)
         began = time.ticks_us()
         try:
-            for axis in range(3):
-                if lengths[axis]:
-                    self.thrusters[self.firing[axis]].value(1)
-            for _ in range(3):
-                shortest = -1
-                for axis in range(3):
-                    if lengths[axis] and (shortest < 0 or lengths[axis] < lengths[shortest]):
-                        shortest = axis
-                if shortest >= 0:
-                    time.sleep_us(max(lengths[shortest] - time.ticks_diff(time.ticks_us(), began), 0))
-                    self.thrusters[self.firing[shortest]].value(0)
-                    lengths[shortest] = 0
+            for pulse in range(self.pulse_count):
+                self.thrusters[self.firing[pulse]].value(1)
+            for pulse in range(self.pulse_count):
+                time.sleep_us(max(min(self.lengths[pulse], most) - time.ticks_diff(time.ticks_us(), began), 0))
+                self.thrusters[self.firing[pulse]].value(0)
         except BaseException:
             self.shut()
             raise
@@ -65,16 +66,56 @@ class Valves:
             pin.value(0)
         self._isolate(NO_STRING)
 
+    def _connect(self, thrusters: "list[Pin]", isolation: "list[Pin]", main: "Pin | None") -> None:
+        self.has_main = main is not None
+        self.thrusters = thrusters + ([] if main is None else [main])
+        self.isolation = isolation
+        self.string = NO_STRING
+        self.pulse_count = 0
+        self.firing = zeros(len(self.thrusters))  # for each pulse, shortest first: the thruster's number
+        self.lengths = zeros(len(self.thrusters))  # and its µs
+        self.shut()
+
     def _isolate(self, string: int) -> None:
         self.string = string
-        self.isolation[0].value(string == STRING_A)
-        self.isolation[1].value(string == STRING_B)
+        for number in range(len(self.isolation)):
+            self.isolation[number].value(string >> number & 1)
 
-    def _choose_pulses(self, commands: "array[int]", step: int, most: int) -> None:
-        for axis in range(3):
-            share = 0 if commands[MAIN] else commands[THRUST + axis]
-            self.firing[axis] = (6 if self.string == STRING_B else 0) + 2 * axis + (share < 0)
-            self.lengths[axis] = min(times(step, abs(share)), most)
-        if commands[MAIN] and len(self.thrusters) > 12:
-            self.firing[0] = 12
-            self.lengths[0] = min(times(step, commands[MAIN]), most)
+    def _choose_pulses(self, commands: "array[int]", step: int) -> None:
+        for axis in range(0 if commands[MAIN] else 3):
+            share = commands[THRUST + axis]
+            self._add_pulse((6 if self.string == STRING_B else 0) + 2 * axis + (share < 0), times(step, abs(share)))
+        if self.has_main:
+            self._add_pulse(12, times(step, commands[MAIN]))
+
+    def _add_pulse(self, thruster: int, length: int) -> None:
+        if length > 0:
+            place = self.pulse_count
+            self.pulse_count += 1
+            while place and self.lengths[place - 1] > length:
+                self.firing[place] = self.firing[place - 1]
+                self.lengths[place] = self.lengths[place - 1]
+                place -= 1
+            self.firing[place] = thruster
+            self.lengths[place] = length
+
+
+class JetValves(Valves):
+    """Those of a vehicle with attitude: a pin for each of the scenario's `jets`, in their order.
+
+    `isolation` is the pins of the strings' isolation valves, from A on, and `main` that of the main engine.
+    """
+
+    def __init__(self, jets: "list[Pin]", isolation: "list[Pin]", main: "Pin | None" = None) -> None:
+        if not 0 < len(jets) <= MOST_JETS or not 0 < len(isolation) <= 4:
+            raise ValueError("JetValves takes 1 to 32 pins for jets, and 1 to 4 for isolation")
+        self.jet_count = len(jets)
+        self._connect(list(jets), isolation, main)
+
+    def _choose_pulses(self, commands: "array[int]", step: int) -> None:
+        for jet in range(self.jet_count if commands[JETS_FIRING] else 0):
+            pulse = commands[JETS_AT + JET_PULSES + (jet >> 1)] >> (jet & 1) * PULSE_BITS & (1 << PULSE_BITS) - 1
+            if pulse:
+                self._add_pulse(jet, times(step, pulse << 2))
+        if self.has_main:
+            self._add_pulse(self.jet_count, times(step, commands[MAIN]))

@@ -1,4 +1,4 @@
-"""Flies on real sensors and valve pins, with no bench. flight/board/example.py shows the user's side of it."""
+"""Flies on real sensors and valve pins, with no bench. The two examples beside this show the user's side of it."""
 
 import gc
 import os
@@ -12,9 +12,23 @@ from flight.board.valves import Valves
 from flight.board.watchdog import Watchdog
 from flight.computer import Computer
 from flight.endpoint import Endpoint
+from flight.features import WITH_ATTITUDE
 from flight.fixed import LIMIT, ONE, clamp, zeros
-from flight.frame import BACKUP_SENSOR, EXECUTED, FIX_PART, INPUT_WORDS, MASS, OPEN_STRING, OUTPUT_WORDS, STEP, VALID
-from flight.layout import EVENT_STEP, EVENT_WORDS, EVENTS
+from flight.frame import (
+    BACKUP_POSE,
+    EXECUTED,
+    FIX_PART,
+    GYRO,
+    GYRO_FITTED,
+    INPUT_WORDS,
+    MASS,
+    OPEN_STRING,
+    OUTPUT_WORDS,
+    STEP,
+    TRACKER_VALID,
+    VALID,
+)
+from flight.layout import EVENT_STEP, EVENT_WORDS, EVENTS, JET_EFFECTS, JET_STRING, JET_WORDS, MAIN_PUSH
 from flight.table import Table
 
 TYPE_CHECKING = False
@@ -39,6 +53,7 @@ def fly(endpoint: Endpoint, sense: "Callable[[array[int]], bool]", valves: Valve
         return
     if endpoint.table is None or endpoint.computer is None:
         raise ValueError("the mission table is missing or damaged")
+    check_valves(endpoint.table, valves)
     watchdog = Watchdog()
     flight = Flight(endpoint.computer, sense, valves, watchdog)
     if _exists(folder + _IN_FLIGHT):
@@ -64,6 +79,24 @@ def fly(endpoint: Endpoint, sense: "Callable[[array[int]], bool]", valves: Valve
             micropython.kbd_intr(3)
 
 
+def check_valves(table: Table, valves: Valves) -> None:
+    """Raise ValueError unless the valves are those that the table fires."""
+    jets = table.counts[JET_EFFECTS]
+    pins = getattr(valves, "jet_count", 0)  # a point mass may have valves of its user's own making
+    if pins and not jets:
+        raise ValueError("the scenario has no inertia, so its vehicle takes Valves, not JetValves")
+    if WITH_ATTITUDE and jets:
+        if not pins:
+            raise ValueError("the scenario has attitude, so its vehicle takes JetValves, with %d jets" % jets)  # noqa: UP031
+        if pins != jets:
+            raise ValueError("the scenario has %d jets, but JetValves has pins for %d" % (jets, pins))  # noqa: UP031
+        for jet in range(jets):
+            if table.words[table.starts[JET_EFFECTS] + jet * JET_WORDS + JET_STRING] >> len(valves.isolation):
+                raise ValueError("JetValves has no isolation pin for the string of jet %d" % (jet + 1))  # noqa: UP031
+        if table.counts[EVENTS] and table.words[MAIN_PUSH] and not valves.has_main:
+            raise ValueError("the scenario has burns and a main engine, but JetValves has no pin for main")
+
+
 class Flight:
     """Sense, compute and fire, on the board's own clock."""
 
@@ -79,14 +112,20 @@ class Flight:
         self.commands = zeros(OUTPUT_WORDS)
         self.sensors[EXECUTED] = self.sensors[FIX_PART] = -1
         self.sensors[MASS] = ONE
+        self.has_attitude = getattr(valves, "jet_count", 0) > 0
+        self.disoriented = False
         self.now = 0
         self.steps = 0
         self.overruns = 0
         self.worst = 0  # µs to sense and compute
 
     def recover(self, table: Table) -> None:
-        """The mission's time was lost in a reset, so take it to be after the last burn."""
+        """The mission's time was lost in a reset, so take it to be after the last burn.
+
+        No valve driver has kept the attitude either, so the computer fires nothing until the star tracker has a fix.
+        """
         self.sensors[EXECUTED] = 0
+        self.disoriented = self.has_attitude
         if table.counts[EVENTS]:
             self.now = table.words[table.starts[EVENTS] + (table.counts[EVENTS] - 1) * EVENT_WORDS + EVENT_STEP] + 1
 
@@ -120,7 +159,12 @@ class Flight:
         sensors[OPEN_STRING] = self.valves.string
         if not self.sense(sensors):
             return False
-        for index in range(BACKUP_SENSOR + 3):
+        if self.has_attitude:
+            sensors[VALID] |= GYRO_FITTED
+            self.disoriented = self.disoriented and not sensors[VALID] & TRACKER_VALID
+            if self.disoriented:  # a docking sensor's pose would seem to bear out the table's starting attitude
+                sensors[VALID] = GYRO_FITTED
+        for index in range(BACKUP_POSE + 3 if self.has_attitude else GYRO):
             sensors[index] = clamp(sensors[index], LIMIT)
         self.computer.step(sensors, self.commands)
         self.worst = max(self.worst, time.ticks_diff(time.ticks_us(), began))

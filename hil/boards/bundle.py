@@ -9,7 +9,8 @@ from ground.scenario import Scenario
 from ground.tables import Mission
 from hil.boards.image import HOME, MAIN, STARTER, Image
 from hil.toolchain.building import ARCHITECTURES, FLIGHT_SOURCE, SOURCE, CodeForm, joined
-from hil.toolchain.joining import native_candidates, with_native
+from hil.toolchain.joining import native_candidates
+from hil.toolchain.viper import with_viper
 
 _README = """softdock mission bundle, format 1. Table checksum {checksum}.
 
@@ -59,7 +60,7 @@ def write_bundle(
         HOME: _FROZEN_STARTER.format(table=image.table)
     }
     if architecture is not None:  # in firmware, machine code takes no heap
-        frozen["flight"] = with_native(frozen["flight"], native_candidates(FLIGHT_SOURCE))
+        frozen["flight"] = with_viper(frozen["flight"], native_candidates(FLIGHT_SOURCE), architecture)
     files: dict[str, bytes | str] = {
         **{f"copy/{HOME}/1/{name}": content for name, content in image.files(form).items()},
         f"copy/{HOME}/__init__.py": STARTER,

@@ -171,7 +171,7 @@ def _install(
         else:
             report("verifying", 0)
             if not (failure := _try_out(repl, image, form)):
-                try_wiring(repl, image, form)
+                try_wiring(repl, image, form, _NEW)
                 return form, size
     raise BoardError(failure.rstrip("."))
 

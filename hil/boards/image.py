@@ -66,8 +66,12 @@ def start(folder=""):
     run({endpoint}, Uart(open_uart()))
 """
 _ON_VEHICLE = """import vehicle
-from flight.board.vehicle import fly
+from flight.board.vehicle import check_valves, fly
 from flight.loop import {imports}
+
+
+def check(folder=""):
+    check_valves({endpoint}.table, vehicle.valves)
 
 
 def start(folder=""):

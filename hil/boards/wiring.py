@@ -11,7 +11,7 @@ _FIXED_PINS = ("pyboard", "mimxrt", "renesas-ra", "zephyr")
 _SET_UP = {
     "console": "from flight.board.ports import Console\nlaunch.micropython.kbd_intr\nConsole()",
     "uart": "launch.open_uart",
-    "vehicle": "launch.vehicle.sense\nlaunch.vehicle.valves.shut()",
+    "vehicle": "launch.vehicle.sense\nlaunch.vehicle.valves.shut()\nlaunch.check({folder!r})",
 }
 
 
@@ -34,9 +34,9 @@ def check_uart(repl: Repl, image: Image) -> None:
         raise BoardError(f"its uart cannot be set up ({error}){advice}") from None
 
 
-def try_wiring(repl: Repl, image: Image, form: CodeForm) -> None:
-    """Import the uploaded `launch`, and make what it would make. No valve opens."""
-    program = f"import launch\n{_SET_UP[image.link]}"
+def try_wiring(repl: Repl, image: Image, form: CodeForm, folder: str) -> None:
+    """Import the `launch` that was uploaded to `folder`, and make what it would make. No valve opens."""
+    program = f"import launch\n{_SET_UP[image.link]}".format(folder=f"{folder}/")
     try:
         repl.run(relinked(program) if form.compiled else program)
     except BoardError as error:

@@ -1,19 +1,20 @@
 """Frames on the bench's side: the layout of flight/frame.py, handled a whole frame at a time for speed."""
 
 import struct
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache, lru_cache, reduce
 from operator import getitem, xor
 
 from flight import frame
 from flight.checksum import CRC_START, crc24
+from flight.endpoint import IN_MORE_SENSORS
 from flight.fixed import LIMIT
 
 _SYNC = bytes([frame.SYNC_FIRST, frame.SYNC_SECOND])
 _BODY = struct.Struct(f"<2sB{frame.FRAME_WORDS}i")
 _WORDS = struct.Struct(f"<{frame.WORDS_AT}x{frame.FRAME_WORDS}i")
 _RIDERS = (
-    (frame.MORE_SENSORS, frame.MORE_AT, frame.BACKUP_VALID | frame.GYRO_FITTED),
+    (frame.MORE_SENSORS, frame.MORE_AT, IN_MORE_SENSORS),
     (frame.DRIVER_REPORT, frame.REPORT_AT, frame.DRIVER_REPORTS),
     (frame.BODY_REPORT, frame.BODY_REPORT_AT, frame.BODY_REPORTS),
 )
@@ -30,6 +31,20 @@ def sensor_frames(inputs: Sequence[int]) -> list[bytes]:
     return [
         packed(kind, inputs[at : at + frame.FRAME_WORDS]) for kind, at, bit in _RIDERS if inputs[frame.VALID] & bit
     ] + [packed(frame.SENSORS, inputs[: frame.FRAME_WORDS])]
+
+
+def repeatable(request: bytes, riders: Mapping[int, bytes]) -> list[bytes]:
+    """Return a step's frames in the form that a computer flies only once it has them all.
+
+    `riders` are the latest of each kind to be sent whole. One that a fault has spoiled is no longer announced.
+    """
+    words, frames = list(words_of(request)), []
+    for kind, _, bits in _RIDERS:
+        if kind in riders and words_of(riders[kind])[frame.STEP] == words[frame.STEP]:
+            frames.append(riders[kind])
+        else:
+            words[frame.VALID] &= ~bits
+    return [*frames, packed(frame.SENSORS_AGAIN, words)]
 
 
 def split_frames(data: bytes) -> list[bytes]:

@@ -16,7 +16,7 @@ from hil.toolchain.features import heap_for
 
 _PATIENCE = 120.0  # s; the first start compiles the WebAssembly module
 
-_LAUNCH = "from flight.board.ports import Port\nfrom flight.loop import Loop, load"
+_LAUNCH = "from flight.board.ports import Stream\nfrom flight.loop import Loop, load"
 
 
 class ProcessLink(Link):
@@ -96,4 +96,4 @@ class ProcessLink(Link):
 
 def _program(table_path: str) -> str:
     """The collector cannot see WebAssembly's locals, so it runs only where it is called: here and in `Loop.run`."""
-    return f"import gc; gc.disable(); from launch import *; gc.collect(); Loop(load({table_path!r}), Port()).run()"
+    return f"import gc; gc.disable(); from launch import *; gc.collect(); Loop(load({table_path!r}), Stream()).run()"

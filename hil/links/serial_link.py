@@ -9,7 +9,7 @@ import serial
 from flight import frame
 from ground.errors import InputError
 from hil.links.booting import check_boots_to_console, circuitpython
-from hil.links.frames import FrameFinder, kind_of, packed, words_of
+from hil.links.frames import FrameFinder, kind_of, packed, repeatable, words_of
 from hil.links.link import Link, LinkError, last_words
 from hil.links.ports import PORT_ERRORS, close_port, reason
 
@@ -30,6 +30,8 @@ class SerialLink(Link):
         self.name = f"board on {port.port}"
         self._port = port
         self._finder = FrameFinder()
+        self._outgoing = FrameFinder()
+        self._riders: dict[int, bytes] = {}  # the latest of each kind to be sent
         self._printed = b""  # since the last whole frame
         self._round_trip = 0.0  # s, a recent average
         self._slowest = 0.0
@@ -44,6 +46,11 @@ class SerialLink(Link):
             raise
 
     def send(self, data: bytes) -> None:
+        for each in self._outgoing.feed(data):
+            if kind_of(each) >= frame.FIRST_RIDER:
+                self._riders[kind_of(each)] = each
+            elif kind_of(each) == frame.SENSORS and len(frames := repeatable(each, self._riders)) > 1:
+                data = data.replace(each, frames[-1])  # or the step would be flown without a rider that noise took
         with self._guarded():
             self._port.write(data)
 
@@ -70,7 +77,7 @@ class SerialLink(Link):
                 self._wait = min(2 * self._wait, max(min(patience / 20, _MOST_WAIT), self._wait))
             if now > again or self._finder.damaged > damaged:
                 sensors = kind_of(request) == frame.SENSORS
-                self.send(packed(frame.SENSORS_AGAIN, words_of(request)) if sensors else request)
+                self.send(b"".join(repeatable(request, self._riders)) if sensors else request)
                 self.resent += 1
                 again, damaged = now + self._wait, self._finder.damaged
 

@@ -22,8 +22,11 @@ def run(folder: str, arguments: list[str]) -> int:
     wasi = wasmtime.WasiConfig()
     wasi.argv = ["micropython", *arguments]
     wasi.env = [("MICROPYPATH", "/board")]
-    wasi.inherit_stdin()
-    wasi.inherit_stdout()
+    try:  # as files they are read and written directly; inherited, each read is handed to another thread
+        wasi.stdin_file, wasi.stdout_file = "/dev/stdin", "/dev/stdout"
+    except wasmtime.WasmtimeError:
+        wasi.inherit_stdin()
+        wasi.inherit_stdout()
     wasi.inherit_stderr()
     wasi.preopen_dir(folder, "/board")
     store = wasmtime.Store(engine)

@@ -15,18 +15,12 @@ import flight
 from ground.errors import SoftdockError
 from hil.toolchain.cache import cached, fingerprint
 from hil.toolchain.constants import folded_modules, folded_program
+from hil.toolchain.expanding import expanded
 from hil.toolchain.features import heap_for, settings_for
-from hil.toolchain.joining import (
-    FAST_MODULE,
-    imported_by,
-    is_outer,
-    linked_module,
-    native_candidates,
-    relinked,
-    with_native,
-)
-from hil.toolchain.shortening import outside_names, shortened
+from hil.toolchain.joining import FAST_MODULE, imported_by, is_outer, linked_module, native_candidates, relinked
+from hil.toolchain.shortening import attribute_names, outside_names, shortened
 from hil.toolchain.source import read_package
+from hil.toolchain.viper import with_viper
 
 FLIGHT_SOURCE = Path(flight.__file__).parent
 
@@ -37,7 +31,8 @@ ARCHITECTURES = (
 )
 _VERSION, _SUBVERSION = 6, 3  # of the .mpy files that the installed mpy-cross writes
 _NO_LINE_NUMBERS = "-O3"  # they take over a KiB, and would count the lines of the joined text
-_OVERHEAD = 20 * 1024  # bytes of heap that a Pico takes, beyond those of flight.mpy and the table, to load and run them
+# For each size of heap in KiB, the bytes of it that a Pico takes beyond those of flight.mpy and the table.
+_OVERHEAD = {64: 20 * 1024, 96: 29 * 1024}
 
 
 @dataclass(frozen=True)
@@ -78,24 +73,16 @@ def build(
 ) -> dict[str, bytes]:
     """Return the files, by name, of some modules and of the flight code they use.
 
-    With a `table`, the features that it does not need are left out, and machine code gets what heap it leaves.
+    With a `table`, the features that it does not need are left out. What heap it leaves is spent on speed: on
+    machine code, or else on arithmetic that is written out.
     """
     if form.compiled:
         texts = joined(programs, fast=form.architecture is not None, table=table, source=source)
         linked, kept = texts.pop("flight"), kept_names(programs, source)
-        candidates = native_candidates(source) if form.architecture else []
-
-        @cache
-        def compiled(count: int) -> bytes:
-            text = with_native(linked, candidates[:count])
-            name = f"flight-{fingerprint([], text, sorted(kept), form, version('mpy-cross'))}.mpy"
-            return cached(name, lambda: _compiled(shortened(text, kept), "flight.py", form, _NO_LINE_NUMBERS))
-
-        beyond_first = range(2, len(candidates) + 1)  # the first is small, and always worth its room
-        room = 1024 * (64 if table is None else heap_for(table)) - _OVERHEAD - len(table or b"")
-        fitting = 1 + bisect(beyond_first, room, key=lambda count: len(compiled(count)))
+        candidates = [name for name in native_candidates(source) if f"def {name.rpartition('.')[2]}(" in linked]
+        flight_mpy = _fastest_that_fits(linked, kept, form, _room(table), candidates)
         files = {f"{name}.mpy": _compiled(text, f"{name}.py", form) for name, text in texts.items()}
-        return {"flight.mpy": compiled(fitting)} | files
+        return {"flight.mpy": flight_mpy} | files
     settings = settings_for(table)
     modules = folded_modules(source, settings)
     texts = {name: folded_program(text, source, settings) for name, text in programs.items()}
@@ -103,6 +90,31 @@ def build(
     packages = sorted({folder / "__init__.py" for path in used for folder in path.parents[:-1]})
     files = {path.as_posix(): modules[path].encode() for path in (*packages, *used)}
     return files | {f"{name}.py": text.encode() for name, text in texts.items()}
+
+
+def _room(table: bytes | None) -> int:
+    """Return the bytes that flight.mpy may have."""
+    heap = 64 if table is None else heap_for(table)
+    return 1024 * heap - _OVERHEAD[heap] - len(table or b"")
+
+
+def _fastest_that_fits(linked: str, kept: set[str], form: CodeForm, room: int, candidates: list[str]) -> bytes:
+    short = cache(lambda: attribute_names(linked, kept))  # the same at every speed
+
+    def make(speed: int) -> bytes:
+        text = linked
+        if speed:
+            text = with_viper(linked, candidates[:speed], form.architecture) if form.architecture else expanded(linked)
+        return _compiled(shortened(text, kept, short()), "flight.py", form, _NO_LINE_NUMBERS)
+
+    @cache
+    def compiled(speed: int) -> bytes:
+        choices = linked, speed, candidates[:speed], sorted(kept), form, version("mpy-cross")
+        return cached(f"flight-{fingerprint([], *choices)}.mpy", lambda: make(speed))
+
+    # The viper of older compilers is not trusted with more than the twins.
+    fastest = len(candidates) * (form.subversion == _SUBVERSION) if form.architecture else 1
+    return compiled(bisect(range(1, fastest + 1), room, key=lambda speed: len(compiled(speed))))
 
 
 def kept_names(programs: Mapping[str, str], source: Path = FLIGHT_SOURCE) -> set[str]:

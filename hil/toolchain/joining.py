@@ -5,7 +5,6 @@ the place of the plain functions.
 """
 
 import ast
-import re
 from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 
@@ -49,23 +48,10 @@ def is_outer(module: Module) -> bool:
 
 
 def native_candidates(source: Path) -> list[str]:
-    """Return the functions most worth compiling to machine code as they stand, best first."""
+    """Return the functions most worth rewriting as machine code, best first."""
     listed = read_package(source)[FAST_MODULE].bindings["NATIVE"]
     assert isinstance(listed, ast.Assign)
     return str(ast.literal_eval(listed.value)).split()
-
-
-def with_native(linked: str, names: Collection[str]) -> str:
-    """Return a joined module with those functions and methods marked for MicroPython's native emitter."""
-    lines, owner = [], ""
-    for line in linked.split("\n"):
-        if heading := re.match(r"( *)(class|def) (\w+)", line):
-            indent, name = heading[1], heading[3]
-            owner = owner if indent else name
-            if (f"{owner}.{name}" if indent else name) in names:
-                lines.append(f"{indent}@micropython.native")
-        lines.append(line)
-    return "\n".join(lines)
 
 
 def imported_by(source: Path, program: str) -> list[Path]:

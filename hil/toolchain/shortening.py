@@ -10,7 +10,7 @@ import keyword
 import string
 from array import array
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import product
 
 from hil.toolchain.syntax import defines, walk
@@ -44,9 +44,9 @@ def attribute_names(linked: str, kept: set[str]) -> dict[str, str]:
     return short
 
 
-def shortened(linked: str, kept: set[str]) -> str:
-    """Return the module with every name shortened but those that are `kept`."""
-    tree, attributes = ast.parse(linked), attribute_names(linked, kept)
+def shortened(linked: str, kept: set[str], attributes: Mapping[str, str] | None = None) -> str:
+    """Return the module with every name shortened but those that are `kept`. `attributes` may be chosen already."""
+    tree, attributes = ast.parse(linked), attributes or attribute_names(linked, kept)
     kept = kept | _bound_by_spelling(tree)
     defined = [
         name for node in tree.body if not isinstance(node, ast.Import | ast.ImportFrom) for name in defines(node)

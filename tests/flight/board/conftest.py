@@ -14,8 +14,9 @@ class Pico:
         self.now = PERIOD * 1000 - 3_000_000  # µs; both kinds of tick wrap three seconds from now
         self.levels = {}
         self.open_for = {}  # µs that each output has been high since a test last cleared this
+        self.outputs = range(14)
         self.analogue = {}
-        self.registers = bytes(12)
+        self.registers = {0x28: bytes(12)}  # by address
         self.feeds = []
         self.resets = 0
         self.timeout = None  # ms, as asked of the watchdog
@@ -24,7 +25,7 @@ class Pico:
     def sleep_us(self, span):
         assert span >= 0
         self.now += span
-        for number in range(14):
+        for number in self.outputs:
             if self.levels.get(number):
                 self.open_for[number] = self.open_for.get(number, 0) + span
 
@@ -42,7 +43,7 @@ class Pico:
             return self.pin(*arguments, **options)
 
         def read_registers(address, register, buffer):
-            buffer[:] = self.registers
+            buffer[:] = self.registers[address]
 
         def reset():
             self.resets += 1
@@ -77,10 +78,15 @@ class Pico:
 
 
 @pytest.fixture
-def pico():
+def example():
+    return "example"
+
+
+@pytest.fixture
+def pico(example):
     """Has each module of flight.board as an attribute, imported for this board."""
     board = Pico()
-    names = ("clock", "watchdog", "valves", "vehicle", "example")
+    names = ("clock", "watchdog", "valves", "vehicle", example)
     with pytest.MonkeyPatch.context() as patch:
         for name, module in board.modules().items():
             patch.setitem(sys.modules, name, module)

@@ -8,7 +8,10 @@ import pytest
 
 from hil.boards.image import Image
 from hil.toolchain.building import FLIGHT_SOURCE, build, forms_for, joined, write_files
-from hil.toolchain.joining import native_candidates, with_native
+from hil.toolchain.front import ENDPOINT, typed
+from hil.toolchain.joining import native_candidates
+from hil.toolchain.program import WORDS
+from hil.toolchain.viper import with_viper
 from tests.flight.board import twins_driver
 from tests.virtual_board import MICROPYTHON, needs_unix_port
 
@@ -19,10 +22,14 @@ def test_the_driver_calls_every_twin():
     assert twins == set(twins_driver.results(1))
 
 
-def test_every_function_listed_for_the_native_emitter_exists():
+def test_every_function_listed_for_viper_exists_and_indexes_only_words():
     names = native_candidates(FLIGHT_SOURCE)
     linked = joined(Image(b"", None, None).programs(), fast=True)["flight"]
-    assert with_native(linked, names).count("@micropython.native") == len(names) > 10
+    added = with_viper(linked, names, "armv6m").count("@micropython.viper") - linked.count("@micropython.viper")
+    assert added == len(names) > 10
+    program, _ = typed(FLIGHT_SOURCE, (ENDPOINT,))
+    nodes = [node for name in names for line in program.functions[name].node.body for node in ast.walk(line)]
+    assert {program.kinds[node.value] for node in nodes if isinstance(node, ast.Subscript)} == {WORDS}
 
 
 @needs_unix_port

@@ -28,12 +28,14 @@ class Rig:
         self.pico, self.plant, self.steps = pico, Plant(mission, [0]), 0
         self.endpoint = Endpoint(io.BytesIO(mission.table))
         self.chance = random.Random(0)
+        self.last_string = frame.NO_STRING  # to be open; both are shut for the last half metre
 
     def sense(self, words):
         pico, plant = self.pico, self.plant
         assert not any(pico.levels[number] for number in range(12))
         if self.steps:
             string = pico.levels[12] * frame.STRING_A + pico.levels[13] * frame.STRING_B
+            self.last_string = string or self.last_string
             high = [pico.open_for.get(pin, 0) + pico.open_for.get(pin + 6, 0) for pin in range(6)]
             plant.commands[0] = 0
             plant.commands[0, [frame.STEP, frame.STRING, frame.FIX_WANTED]] = plant.runs[0].step, string, -1
@@ -49,7 +51,7 @@ class Rig:
         seen = true[frame.VALID] & frame.DOCKING_VALID
         for pin, ideal in enumerate(counts, 26):  # a Pico reads a grounded input as 10 to 20 of 4095
             pico.analogue[pin] = min(max(ideal * bool(seen), 16 * self.chance.randint(10, 20)), 65535)
-        pico.registers = struct.pack("<3i", *true[frame.ACCELEROMETER : frame.ACCELEROMETER + 3])
+        pico.registers[0x28] = struct.pack("<3i", *true[frame.ACCELEROMETER : frame.ACCELEROMETER + 3])
         pico.sleep_us(6000)  # the time a step takes
         self.steps += 1
         return pico.example.sense(words)
@@ -67,7 +69,7 @@ def test_the_example_docks(pico, tmp_path, capsys, fault):
     rig = Rig(pico, approach(fault, distance=10))
     rig.fly(tmp_path)
     assert rig.plant.outcome(0) == "docked" and all_shut(pico) and not list(tmp_path.iterdir())
-    assert rig.plant.runs[0].open_string == (frame.STRING_B if fault else frame.STRING_A)
+    assert rig.last_string == (frame.STRING_B if fault else frame.STRING_A)
     assert " overruns 0 worst step us 6000 " in capsys.readouterr().out
 
 

@@ -17,7 +17,7 @@ from hil.links.connection import open_link
 from hil.links.frames import packed, words_of
 from hil.links.link import LinkError
 from hil.toolchain.building import BYTECODE, FLIGHT_SOURCE, SOURCE, CodeForm
-from tests.virtual_board import Cable, VirtualBoard, approach, digest_on_cpython, needs_unix_port
+from tests.virtual_board import Cable, VirtualBoard, approach, digest_on_cpython, needs_unix_port, turning_approach
 
 pytestmark = needs_unix_port
 OTHER = '[guidance]\nrate = "4 Hz"\n'
@@ -250,6 +250,30 @@ def test_the_example_vehicle_is_checked_then_flies_at_a_reset_and_only_once(tmp_
             port.read_until(b">>> ")
         started, stopped = board.events()
         assert started == "watchdog started" and int(stopped.split()[5]) > 0
+
+
+def test_a_vehicle_with_attitude_must_match_its_table_and_then_flies(tmp_path):
+    example, vehicle = (FLIGHT_SOURCE / "board/example_attitude.py").read_text("utf-8"), tmp_path / "rig.py"
+    mission = turning_approach('[guidance]\nrate = "20 Hz"\n')
+    spinning = """
+from flight import frame
+read = sense
+def sense(words):
+    read(words)
+    words[GYRO] = 900 * words[frame.STEP]
+    return words[frame.STEP] < 20
+"""
+    with VirtualBoard(tmp_path) as board:
+        vehicle.write_text(example.replace("outputs[:16]", "outputs[:12]") + spinning, "utf-8")
+        with pytest.raises(SoftdockError, match=r"has 16 jets, but JetValves has pins for 12.*unchanged"):
+            flash(mission, on=board.port, vehicle=vehicle)
+        vehicle.write_text(example + spinning, "utf-8")
+        assert "machine code" in flash(mission, on=board.port, vehicle=vehicle).code
+        with serial.Serial(board.port, timeout=60) as port:
+            port.write(b"\x04")
+            assert b"worst step" in port.read_until(b"heap bytes")  # so nothing allocated
+            port.read_until(b">>> ")
+        assert int(board.events()[1].split()[5]) > 0  # pulses
 
 
 def test_a_port_with_no_repl_is_explained(monkeypatch):

@@ -20,7 +20,7 @@ from hil.links.frames import FrameFinder, packed
 from hil.links.link import LinkError
 from hil.records.log import read_log
 from hil.replaying import replay
-from tests.virtual_board import VirtualBoard, approach, digest_on_cpython, needs_unix_port
+from tests.virtual_board import VirtualBoard, approach, digest_on_cpython, needs_unix_port, turning_approach
 
 pytestmark = needs_unix_port
 BRIEF = '[guidance]\nrate = "10 Hz"\n[mission]\ntimeout = "2.5 s"\n'
@@ -53,7 +53,7 @@ def test_a_flight_docks_with_cpythons_commands_and_its_log_replays(board, tmp_pa
     assert replay(tmp_path / "flight.log", on=f"{board.port}@921600").identical
 
 
-def test_noise_in_both_directions_changes_no_command(board):
+def noise(share):
     chance = random.Random(5)
 
     def spoil(data):
@@ -67,13 +67,31 @@ def test_noise_in_both_directions_changes_no_command(board):
             data + data[:at],
             b"",
         ]
-        return chance.choice(spoiled) if chance.random() < 0.07 else data
+        return chance.choice(spoiled) if chance.random() < share else data
 
-    board.usb.outward = board.usb.inward = spoil
+    return spoil
+
+
+def test_noise_in_both_directions_changes_no_command(board):
+    board.usb.outward = board.usb.inward = noise(0.07)
     result = fly(approach(), on=board.port)
     assert (result.outcome, result.command_digest) == ("docked", digest_on_cpython(approach()))
     assert result.computer.resent_frames >= 10 and result.computer.bad_frames >= 5
     assert result.computer.bytes_allocated == 0
+
+
+def test_with_attitude_every_rider_gets_through_noise_and_a_reset_and_the_log_replays(tmp_path, monkeypatch):
+    monkeypatch.setattr("hil.report.flight.write_report", lambda *_: None)
+    mission = turning_approach('[[fault]]\nkind = "computer-reset"\nat = "8 s"\n[mission]\ntimeout = "30 s"\n')
+    with VirtualBoard(tmp_path, mission) as board:
+        board.usb.outward = board.usb.inward = noise(0.1)
+        result = fly(mission, on=board.port, out=tmp_path)
+        board.usb.outward = board.usb.inward = lambda data: data
+        assert replay(tmp_path / "flight.log", on=board.port).identical
+    assert result.command_digest == digest_on_cpython(mission) and result.computer.bytes_allocated == 0
+    assert result.computer.resent_frames >= 5 and result.computer.bad_frames >= 3
+    records = read_log(tmp_path / "flight.log").records
+    assert records["jets"].any() and records["sent_count"].max() == 4 * frame.FRAME_BYTES
 
 
 def test_a_late_answer_is_not_taken_for_the_next(board):
@@ -82,9 +100,10 @@ def test_a_late_answer_is_not_taken_for_the_next(board):
     assert result.command_digest == digest_on_cpython(approach()) and result.computer.resent_frames >= 1
 
 
-def test_a_scenarios_link_faults_and_reset_are_the_same_on_a_board(tmp_path):
+@pytest.mark.parametrize("vehicle", [approach, turning_approach])
+def test_a_scenarios_link_faults_and_reset_are_the_same_on_a_board(tmp_path, vehicle):
     faults = '[[fault]]\nkind = "link-corruption"\nfraction = 0.2\n[[fault]]\nkind = "computer-reset"\nat = "8 s"\n'
-    mission = approach(faults + '[mission]\ntimeout = "25 s"\n')
+    mission = vehicle(faults + '[mission]\ntimeout = "25 s"\n')
     with VirtualBoard(tmp_path, mission) as board:
         result = fly(mission, on=board.port)
     assert result.command_digest == digest_on_cpython(mission) and result.computer.bad_frames > 5
@@ -139,8 +158,9 @@ def test_the_watchdog_runs_only_during_a_flight(board):
     assert started == "watchdog started" and int(stopped.split()[2]) >= steps
 
 
-def test_a_board_that_resets_in_flight_says_so_and_gets_its_watchdog_back(tmp_path):
-    mission = approach('[mission]\ntimeout = "30 s"\n')
+@pytest.mark.parametrize("vehicle", [approach, turning_approach])
+def test_a_board_that_resets_in_flight_says_so_and_gets_its_watchdog_back(tmp_path, vehicle):
+    mission = vehicle('[mission]\ntimeout = "30 s"\n')
     with VirtualBoard(tmp_path, mission) as board:
         board.usb.outward = at_frame(40, lambda _: board.power_off() or board.power_on() or b"")
         result = fly(mission, on=board.port)

@@ -34,7 +34,7 @@ def test_a_computer_gets_the_forms_it_can_load(mpy, forms):
 
 def test_joining_keeps_only_what_is_used():
     text = joined({"program": "from flight.board.ports import Console"}, fast=False)["flight"]
-    assert "class Console" in text and "class Port" in text and "class Uart" not in text
+    assert "class Console" in text and "class Stream" in text and "class Uart" not in text
 
 
 def test_the_largest_table_fits_in_64_kib_and_survives_restarts():
