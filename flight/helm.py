@@ -70,6 +70,7 @@ class Helm:
             self._raise(body.alarms())
             news = True
         sequencer.watch.guard.dropped |= body.pose.dropped
+        sequencer.watch.steady = sequencer.watch.steady and body.diagnosis.calm()
         return news or now >= self.wake_at
 
     def guided(self, now: int) -> None:
@@ -123,6 +124,7 @@ class Helm:
             sequencer.watch.steady = body.steady(offset)
         else:
             offset[X] = offset[Y] = offset[Z] = 0
+            sequencer.watch.steady = False
 
     def _raise(self, alarms: int) -> None:
         sequencer = self.sequencer

@@ -113,6 +113,13 @@ class Diagnosis:
             self._blame(now)
             self.pause()
 
+    def calm(self) -> bool:
+        """Whether the last step showed nothing beyond the jets' model and the sensors' noise."""
+        for index in range(6):
+            if abs(self.latest[index]) > self.words[self.at + (METER_FLOOR if index < TURN_AT else GYRO_FLOOR)]:
+                return False
+        return not self.settling
+
     def _check_creep(self, gross: int, engine: int) -> None:
         """The same sum for the gyro with a long memory. A slow drift shows there, though only as a suspicion."""
         words = self.words

@@ -94,7 +94,7 @@ class Guard:
         if self.on:
             copy_words(self.state, 0, words, self.at + GUARD_START, 6)
             self.margin = words[self.at + GUARD_START_MARGIN]
-        self.start_binds = table.counts[EVENTS] > 0  # a mission without burns may start anywhere
+        self.start_binds = table.counts[EVENTS] > 0  # with no burns and no valve driver, a flight may start anywhere
         self.measured = False  # whether the estimate rests on a sensor at all
         self.sight = zeros(3)
         self.range = direction_into(self.sight, self.state)

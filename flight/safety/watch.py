@@ -83,6 +83,8 @@ class Watch:
         """Before the filter: check the accelerometer, carry the estimate forward, and screen the sensors."""
         plan = self.arming.plan
         self.driver_fitted = sensors[VALID] & DRIVER_FITTED != 0
+        if self.driver_fitted:  # its first escape is for the planned start, so that is where the chaser was put
+            self.guard.start_binds = True
         if sensors[VALID] & DRIVER_REPORTS and sensors[REPORT_AT + ARM_FLAGS] & DRIVER_FIRED:
             self.alarms |= 1 << COMMANDS_STOPPED
         sensors[VALID] &= DRIVER_FITTED - 1

@@ -134,6 +134,17 @@ def test_a_light_vehicle_escapes_without_its_gyro_through_the_tracker_s_outages(
     assert {(run.outcome, run.safe) for run in runs} == {("retreated", True)}
 
 
+def test_a_jet_that_sticks_just_as_the_chaser_is_let_go_is_seen_first():
+    faults = [[Fault(kind="thruster-stuck-on", thruster=1, at_range=0.46 + 0.005 * step)] for step in range(24)]
+    assert all(run.safe for run in fly_batch(near(), [3] * 24, faults=faults))
+
+
+def test_a_range_that_is_wrong_from_the_start_of_an_approach_is_held_to_that_start():
+    for size in (-12.0, -8.0, 9.0):
+        run = flown(near(), Fault(kind="sensor-drift", channel="range", size=size))
+        assert (run.outcome, run.safe) == ("retreated", True)
+
+
 @pytest.mark.parametrize("time", np.linspace(1, 1500, 6).round().tolist())
 @pytest.mark.parametrize("part", [Order(kind="abort"), Fault(kind="link-loss")], ids=["abort", "link"])
 def test_the_escape_works_from_any_attitude(part, time):
