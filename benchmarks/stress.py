@@ -30,12 +30,12 @@ SHARES = {"demo": 15, "phasing": 5, "geostationary": 20, "molniya": 20, "moon": 
 SHORT = NEARER | {"chaser.relative_position": ["-0.1 km", "-0.9 km", "0.05 km"], "plan.duration": "12 min"}
 CLOSE = {"chaser": {"relative_position": ["2 m", "-60 m", "1 m"]}, "plan": None}
 RIGID: dict[str, tuple[int, str, dict[str, Any]]] = {
-    "attitude": (5, "attitude", {}),
-    "attitude-from-60-m": (25, "attitude", CLOSE),
-    "apollo-csm": (20, "apollo-csm", SHORT),
     "cold-gas": (20, "cold-gas", SHORT),
-    "ten-tonne-tumbling": (15, "ten-tonne", SHORT | TUMBLING),
     "ten-tonne-r-bar": (15, "ten-tonne", SHORT | {"docking.axis": "-x"}),
+    "apollo-csm": (20, "apollo-csm", SHORT),
+    "ten-tonne-tumbling": (15, "ten-tonne", SHORT | TUMBLING),
+    "attitude-from-60-m": (25, "attitude", CLOSE),
+    "attitude": (5, "attitude", {}),
 }
 
 
