@@ -114,7 +114,7 @@ class Helm:
         state = navigation.state if navigation.ready else guard.state
         known = navigation.ready or guard.margin < VAGUE
         body.pointing.for_approach(sequencer.mode, state, known)
-        if navigation.sensor == NO_SENSOR and body.autopilot.fastest:  # still turning to see it
+        if navigation.sensor == NO_SENSOR and body.misaligned():  # still turning to see it
             navigation.blind = 0
         distance = abs(state[X]) + abs(state[Y]) + abs(state[Z])
         sequencer.monitor.misaligned = known and distance < body.words[body.at + LOOK_RANGE] and body.misaligned()

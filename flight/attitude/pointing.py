@@ -2,7 +2,7 @@
 
 in the transfer               the table's attitude: the main engine along the next large burn
 in such a burn                along the Δv still to be gained, until its last seconds
-homing from the side          at the target, so that the sensors have it
+homing from the side          at the target, if a sensor would otherwise lose it
 toward the port               the docking attitude, in a deadband that tightens with range
 in an escape or a long wait   nowhere: the jets push any way from any attitude, so only the rates are held
 """
@@ -13,7 +13,7 @@ from flight.attitude.autopilot import Autopilot
 from flight.attitude.pose import Pose
 from flight.attitude.rotation import to_body_into
 from flight.compat import const
-from flight.fixed import LIMIT, ONE, X, Y, Z, clamp, copy_words, direction_into, zeros
+from flight.fixed import LIMIT, ONE, X, Y, Z, along, clamp, copy_words, direction_into, zeros
 from flight.layout import (
     CONTACT_DEADBAND,
     CRUISE_DEADBAND,
@@ -22,8 +22,11 @@ from flight.layout import (
     LOOK_RANGE,
     POINTING,
     POINTING_WORDS,
+    RADAR_COSINE,
+    RADAR_POLE,
     RATE,
     RIGID_BODY,
+    SENSOR_REACH,
     SLEEP_DEADBAND,
     SLEW_RATE,
 )
@@ -85,16 +88,16 @@ class Pointing:
             for axis in range(3):
                 self.direction[axis] = -state[axis]
             direction_into(self.direction, self.direction)
-            cosine = 0
-            for axis in range(3):
-                cosine -= (self.direction[axis] >> 1) * words[at + DOCKING_AXIS + axis] >> 14
-            off_axis = ONE - words[at + LOOK_COSINE]
-            self.looking = ONE - cosine > (off_axis >> 1 if self.looking else off_axis)
+            hidden = self._beyond(abs(along(words, at + RADAR_POLE, self.direction)), RADAR_COSINE, True)
+            aside = self._beyond(-along(words, at + DOCKING_AXIS, self.direction), LOOK_COSINE, False)
+            self.looking = hidden or (aside and distance < words[at + SENSOR_REACH])
         if self.looking:
             self._point_along(self.direction)
         else:
             self._point_at_port()
         self._tolerate(min(words[at + CONTACT_DEADBAND] + distance, words[at + CRUISE_DEADBAND]))  # a µrad for each mm
+        if self.looking:  # the line of sight may turn faster than a hold allows
+            self.autopilot.fastest = words[at + SLEW_RATE]
 
     def anywhere(self) -> None:
         """Only keep the rates small. Without the gyro they are poorly known, so keep the attitude as well."""
@@ -107,6 +110,13 @@ class Pointing:
         else:
             self.attitude.turn_to_into(self.autopilot.error, self.held, 0)
             self._tolerate(self.words[self.at + CRUISE_DEADBAND])
+
+    def _beyond(self, cosine: int, limit: int, inward: bool) -> bool:
+        """Whether an angle is inside, or else outside, a cone. Once looking, it must get well clear to stop."""
+        cone = ONE - self.words[self.at + limit]
+        if inward:
+            return ONE - cosine < (2 * cone if self.looking else cone)
+        return ONE - cosine > (cone >> 1 if self.looking else cone)
 
     def _point_at_port(self) -> None:
         pose = self.pose

@@ -80,6 +80,16 @@ def test_a_start_in_the_star_tracker_s_outage_raises_no_alarm():
     assert_docks(example_mission("attitude", start(40, **{"star_tracker.outage_interval": "70 s"})), range(8))
 
 
+@pytest.mark.parametrize("axis", ["+y", "+z", [1, -1, 1]], ids=str)
+def test_it_docks_at_a_port_that_faces_any_way(axis):
+    assert_docks(example_mission("ten-tonne", NEARER | {"docking.axis": axis}), range(2))
+
+
+def test_it_turns_to_keep_the_target_out_of_the_radar_s_blind_cone():
+    beside = {"chaser.relative_position": ["0 m", "-400 m", "450 m"], "radar.field_of_view": "50 deg"}
+    assert_docks(example_mission("attitude", start(0, **beside)), range(2))
+
+
 def test_it_naps_through_a_long_wait_on_little_fuel():
     waiting = {"chaser": {"a": "6748 km", "i": "51.6 deg", "true_anomaly": "-12 deg"}, "plan.duration": "8 h"}
     (run,) = assert_docks(example_mission("attitude", waiting), [0])
