@@ -14,6 +14,7 @@ from ground.cli.plan import PLAN_EXAMPLE, plan
 from ground.cli.tables import TABLES_EXAMPLE, tables
 from ground.errors import InputError, SoftdockError
 from hil.cli.campaign import CAMPAIGN_EXAMPLE, campaign
+from hil.cli.computer import COMPUTER_EXAMPLE, computer
 from hil.cli.export import EXPORT_EXAMPLE, export
 from hil.cli.flash import FLASH_EXAMPLE, flash
 from hil.cli.fly import DEMO_EXAMPLE, FLY_EXAMPLE, REPLAY_EXAMPLE, demo, fly, replay
@@ -36,6 +37,7 @@ app.command(epilog=TABLES_EXAMPLE)(tables)
 app.command(epilog=FLY_EXAMPLE)(fly)
 app.command(epilog=FLASH_EXAMPLE)(flash)
 app.command(epilog=EXPORT_EXAMPLE)(export)
+app.command(epilog=COMPUTER_EXAMPLE)(computer)
 app.command(epilog=COVARIANCE_EXAMPLE)(covariance)
 app.command(epilog=REPLAY_EXAMPLE)(replay)
 app.command(epilog=CAMPAIGN_EXAMPLE)(campaign)
