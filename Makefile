@@ -1,9 +1,9 @@
 PYTHON ?= python3
 VENV := .venv
 READY := $(VENV)/.ready
-C_SOURCES := $(wildcard ground/kernels/*.[ch] hil/plant/c/*.[ch]) flight/frame.py flight/modes.py
+C_SOURCES := $(wildcard ground/kernels/*.[ch] hil/plant/c/*.[ch]) hil/plant/build.py flight/frame.py flight/modes.py
 
-.PHONY: demo test check verify verify-c verify-minimums verify-mutants verify-stress kernels clean
+.PHONY: demo test check verify verify-basilisk verify-c verify-minimums verify-mutants verify-stress kernels clean
 
 demo: $(READY)
 	$(VENV)/bin/softdock demo
@@ -18,7 +18,12 @@ check: $(VENV)/.dev
 	$(VENV)/bin/mypy --explicit-package-bases benchmarks docs
 	$(VENV)/bin/lint-imports
 
-verify: verify-c verify-minimums verify-mutants verify-stress
+verify: verify-c verify-minimums verify-mutants verify-stress verify-basilisk
+
+verify-basilisk: $(VENV)/basilisk/.ready
+	$(VENV)/basilisk/bin/pytest tests/hil/basilisk
+	$(VENV)/basilisk/bin/python -m benchmarks.truth
+	$(VENV)/basilisk/bin/python -m benchmarks.basilisk
 
 verify-c: $(READY)
 	$(VENV)/bin/python -m benchmarks.cortex $(EXAMPLES)
@@ -47,6 +52,12 @@ $(VENV)/.dev: $(READY)
 
 $(VENV)/.mutants: $(READY)
 	$(VENV)/bin/pip install --quiet --disable-pip-version-check -c constraints.txt -e ".[mutants]"
+	touch $@
+
+# Basilisk caps several libraries below their pins, so it has an environment of its own.
+$(VENV)/basilisk/.ready: pyproject.toml setup.py constraints.txt $(C_SOURCES)
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/pip install --quiet --disable-pip-version-check $$(grep ^bsk= constraints.txt) pytest hypothesis -e ".[basilisk]"
 	touch $@
 
 clean:
