@@ -23,7 +23,7 @@ SQUARE = {"vehicle.valve_lag": "0 s", "errors.enabled": True, "environment.drag"
 
 
 class Kicks(hil.Simulator):
-    """Each step's thrust is an impulse at its start. A body keeps its rates between them."""
+    """Each step's thrust is an impulse at its start. Euler's equations take one step for each span."""
 
     def start(self, setup):
         self.setup, self.mass, self.rate = setup, setup.mass, setup.rate
@@ -37,8 +37,10 @@ class Kicks(hil.Simulator):
         self.states[1, 3:] += dv @ local_axes(self.states[0]) if self.attitude is None else self.attitude.apply(dv)
         self.states = propagate(self.states, duration, setup.scenario.body)
         if self.attitude is not None:
-            gained = np.linalg.solve(setup.inertia, on_times @ np.cross(setup.positions, forces))
-            self.rate, dv = self.rate + gained, dv + np.cross(gained, setup.accelerometer_position)
+            gyroscopic = duration * np.cross(self.rate, setup.inertia @ self.rate)
+            gained = np.linalg.solve(setup.inertia, on_times @ np.cross(setup.positions, forces) - gyroscopic)
+            self.rate, arm = self.rate + gained, setup.accelerometer_position
+            dv += np.cross(gained, arm) + duration * np.cross(self.rate, np.cross(self.rate, arm))
             self.attitude *= Rotation.from_rotvec(self.rate * duration)
             turning = np.roll(self.attitude.as_quat(), 1), self.rate, self.rate * duration
         return hil.Motion(*self.states, self.mass, dv, *turning)
@@ -70,6 +72,7 @@ def test_valves_faults_and_sensors_are_those_of_the_bench_s_own_plant(rigid):
         words[frame.MAIN] = random.integers(ONE) * (random.random() < 0.3)
         pulses = random.integers(frame.WHOLE_PULSE, size=32) * (random.random(32) < 0.15)
         words[frame.JETS_AT + frame.JET_PULSES :][:16] = pulses[::2] | pulses[1::2] << frame.PULSE_BITS
+        spent = own.runs[0].dv_used
         for plant in (own, outside):
             plant.commands[0], plant.delivered[0] = words, number % 7 != 6
             plant.sense()
@@ -78,7 +81,7 @@ def test_valves_faults_and_sensors_are_those_of_the_bench_s_own_plant(rigid):
         assert (own.sensors[0, : frame.ACCELEROMETER] == outside.sensors[0, : frame.ACCELEROMETER]).all()
         assert (theirs.mass, theirs.dv_used) == pytest.approx((ours.mass, ours.dv_used), rel=1e-8)
         swing = 0.2 * np.linalg.norm(list(ours.body.rate)) + 3e-3  # how far the body turns under a pulse
-        assert list(theirs.added) == pytest.approx(list(ours.added), abs=swing * np.linalg.norm(list(ours.added)))
+        assert list(theirs.added) == pytest.approx(list(ours.added), abs=swing * (ours.dv_used - spent))
     assert ours.propellant_used >= 2
     assert list(theirs.accelerometer.total) == pytest.approx(list(ours.accelerometer.total), abs=2e-3)
     assert list(theirs.body.rate) == pytest.approx(list(ours.body.rate), abs=5e-4)
