@@ -56,9 +56,9 @@ def test_the_largest_table_fits_in_64_kib_and_survives_restarts():
 
 def test_machine_code_gives_way_to_the_table():
     programs, form = Image(b"", None, None).programs(), CodeForm(True, "armv6m")
-    tables = demo_mission().table, largest(demo_mission().table, 16000 // 4)
+    tables = demo_mission().table, largest(demo_mission().table, 13000 // 4)
     small, large = (len(build(programs, form, table=table)["flight.mpy"]) for table in tables)
-    assert large + 5000 < small and max(small + len(tables[0]), large + len(tables[1])) <= 45 * 1024
+    assert large + 5000 < small and max(small + len(tables[0]), large + len(tables[1])) <= 43 * 1024
 
 
 def test_a_build_leaves_out_what_its_table_does_not_need_and_then_refuses_a_table_that_does():
