@@ -37,10 +37,11 @@ from hil.links.frames import kind_of, packed, riders_of, words_of
 from hil.links.in_process import InProcessLink
 from hil.links.ports import resolve_port
 from hil.telemetry import MODE_NAMES
-from hil.toolchain.building import FLIGHT_SOURCE, CodeForm, joined, kept_names
+from hil.toolchain.building import CodeForm, joined, kept_names
 from hil.toolchain.features import settings_for
 from hil.toolchain.joining import linked_module
 from hil.toolchain.shortening import attribute_names
+from hil.toolchain.source import FLIGHT_SOURCE
 
 _ABORT = '[[order]]\nkind = "abort"\nat_range = "2 m"\n'
 # One jet dies while it is braking, and another sticks with both ranging sensors in view.

@@ -146,7 +146,7 @@ TAG = const(17)  # any number; STATUS repeats it in the same place
 
 # STATUS
 STATUS_VERSION = const(0)  # FRAME_VERSION
-STATUS_IMPLEMENTATION = const(1)  # CPYTHON or MICROPYTHON
+STATUS_IMPLEMENTATION = const(1)  # CPYTHON, MICROPYTHON or IN_C
 STATUS_WORD_BITS = const(2)
 STATUS_HEAP_LOCKED = const(3)  # 1 if a trial allocation failed inside the loop
 STATUS_ALLOCATED = const(4)  # bytes allocated since the loop began
@@ -159,6 +159,7 @@ STATUS_BAD_FRAMES = const(10)
 
 CPYTHON = const(0)
 MICROPYTHON = const(1)
+IN_C = const(2)
 
 
 def pack_into(frame: bytearray, kind: int, words: "array[int]") -> None:

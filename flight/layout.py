@@ -8,6 +8,7 @@ c a count from zero up, q a signed quantity, f a fraction (Q15), g a gain. fligh
 """
 
 from flight.compat import const
+from flight.features import WITH_PARAMETERS
 
 TABLE_MAGIC = b"SDTB"
 TABLE_VERSION = const(2)
@@ -37,6 +38,7 @@ JET_CASES = const(15)
 MOUNTS = const(16)
 POINTING = const(17)
 FRAME_RATES = const(18)
+PARAMETERS = const(19)
 
 # The settings: one record, which stands first, so that these are indices into the whole table
 RATE = const(0)  # steps a second
@@ -296,6 +298,18 @@ KNOT_SLOPE = const(2)  # steps to nrad/s
 KNOT_WORDS = const(3)
 KNOT_KINDS = b"cqg"
 
+# A parameter of a user's own law, which flight/parameters.py reads
+PARAMETER_KEY = const(0)  # the CRC-24 of its name
+PARAMETER_READ_AS = const(1)  # the bits of the kinds that it can be
+PARAMETER_QUANTITY = const(2)  # its value as each of these; zero if it cannot be one
+PARAMETER_FRACTION = const(3)
+PARAMETER_GAIN = const(4)
+PARAMETER_NAME = const(5)  # six: four letters of seven bits in each, the first lowest
+PARAMETER_LETTERS = const(24)
+PARAMETER_WORDS = const(11)
+PARAMETER_KINDS = b"ccqfgcccccc"
+MOST_PARAMETERS = const(16)
+
 KINDS = (
     SETTINGS_KINDS,
     EVENT_KINDS,
@@ -316,4 +330,4 @@ KINDS = (
     MOUNT_KINDS,
     POINTING_KINDS,
     KNOT_KINDS,
-)
+) + ((PARAMETER_KINDS,) if WITH_PARAMETERS else ())

@@ -10,7 +10,7 @@ from array import array
 from flight import layout
 from flight.checksum import CRC_START, crc24
 from flight.compat import const
-from flight.features import WITH_ATTITUDE, WITH_RETREAT, WITH_TURNED_PORT
+from flight.features import WITH_ATTITUDE, WITH_PARAMETERS, WITH_RETREAT, WITH_TURNED_PORT
 from flight.fixed import GAIN_LIMIT, LIMIT, ONE, zeros
 from flight.frame import MOST_JETS, REPORT_AT
 
@@ -47,6 +47,8 @@ class Table:
         self._check_records()
         if WITH_ATTITUDE and self.counts[layout.RIGID_BODY]:
             self._check_body()
+        if WITH_PARAMETERS and self.counts[layout.PARAMETERS] > layout.MOST_PARAMETERS:
+            raise TableError(OUT_OF_RANGE)
 
     def _read_tags(self, file: "io.BufferedIOBase", sections: int) -> int:
         """Note where each section stands, and return the number of words."""

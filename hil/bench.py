@@ -33,6 +33,10 @@ from hil.records.log import ANSWERED, DELIVERED, DRIVEN, RESTARTED, LogWriter, r
 from hil.records.trajectory import write_trajectory
 from hil.result import Alarm, CommandDigest, FlightResult, expected_outcome
 from hil.telemetry import ALARM_TEXTS, MODE_NAMES, alarm_numbers
+from hil.toolchain.front import DRIVER
+from hil.toolchain.interpreting import made
+from hil.toolchain.own import flight_source
+from hil.toolchain.source import FLIGHT_SOURCE, Source, TrapError
 
 _PROGRESS_STEPS = 25
 _PLACES = {frame.COMMANDS: 0, frame.ARM: frame.ARM_AT, frame.JETS: frame.JETS_AT, frame.BODY: frame.BODY_AT}
@@ -51,14 +55,21 @@ class Progress:
 class Bench:
     """Steps one flight. Everything the computer learns goes through `connection` as bytes."""
 
-    def __init__(self, mission: Mission, seed: int, connection: Connection, simulator: Simulator | None = None) -> None:
+    def __init__(
+        self,
+        mission: Mission,
+        seed: int,
+        connection: Connection,
+        simulator: Simulator | None = None,
+        source: Source = FLIGHT_SOURCE,
+    ) -> None:
         self.mission = mission
         self.connection = connection
         self.log: LogWriter | None = None
         self.plant = Plant(mission, [seed]) if simulator is None else OutsidePlant(mission, seed, simulator)
         self.run = self.plant.runs[0]
         self.valves = FrameFinder()  # the valve driver checks a command's frame, as the computer does
-        self.driver = Driver(checked_table(mission.table, "The table"))
+        self.driver: Driver = made(source, DRIVER, checked_table(mission.table, "The table"))
         self.outputs = zeros(frame.OUTPUT_WORDS)  # as they reached it
         self.line_noise = stream(seed, "link")
         self.digest = CommandDigest()
@@ -147,30 +158,32 @@ def fly(
     out: str | os.PathLike[str] | None = None,
     progress: Callable[[Progress], None] | None = None,
     plant: str | Simulator = OWN_PLANT,
+    flight: str | os.PathLike[str] | None = None,
 ) -> FlightResult:
     """Fly one mission in closed loop, and return how it ended.
 
     `on` is "micropython" (32-bit, under WebAssembly), "cpython", the path of a MicroPython executable, or a serial
     port or pyserial URL. `seed` fixes every error and noise. With `realtime` the computer's own clock sets the
     step, and overruns are counted. With `out`, that folder gets flight.log, trajectory.csv and report.html.
-    `plant` is "softdock", "basilisk" or a `Simulator`.
+    `plant` is "softdock", "basilisk" or a `Simulator`. `flight` is a folder of flight source, whose computer and
+    valve driver fly in place of softdock's; a board must have been flashed with it.
     If the computer is lost, LinkError is raised and the log so far is kept.
     """
-    simulator = find_simulator(plant)
+    simulator, source = find_simulator(plant), flight_source(flight)
     mission = mission if isinstance(mission, Mission) else build_mission(mission)
-    link = open_link(on, mission.table)
+    link = open_link(on, mission.table, source)
     with ExitStack() as recording, Connection(link, mission.table, realtime=realtime) as connection:
-        bench = Bench(mission, seed, connection, simulator)
+        bench = Bench(mission, seed, connection, simulator, source)
         if out is not None:
             bench.log = recording.enter_context(
-                _recording(Path(out), log_header(mission, seed, link.name, bench.plant.name), mission.table)
+                _recording(Path(out), log_header(mission, seed, link.name, bench.plant.name, source), mission.table)
             )
         try:
             while bench.step():
                 if progress is not None and bench.steps % _PROGRESS_STEPS == 1:
                     progress(bench.progress())
             result = bench.result()
-        except LinkError as error:
+        except (LinkError, TrapError) as error:
             kept = "" if out is None else f" The log so far is in {Path(out) / 'flight.log'}."
             raise LinkError(f"{error} The flight ended after {bench.steps} steps.{kept}") from None
         if bench.log is not None:

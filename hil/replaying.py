@@ -10,7 +10,7 @@ from hil.links.frames import riders_of, words_of
 from hil.links.link import Link
 from hil.records.log import RESTARTED, FlightLog, read_log, recorded_answer
 from hil.result import CommandDigest
-from hil.toolchain.building import flight_code_hash
+from hil.toolchain.own import flight_code_hash, flight_source
 
 _WORD_NAMES = (
     *("step", "thrust x", "thrust y", "thrust z", "main", "string", "sleep", "fix wanted", "mode", "alarms"),
@@ -39,7 +39,8 @@ class Difference:
 class ReplayResult:
     """`steps` were replayed, up to and including the first `difference`. `complete` is False for a cut log.
 
-    `older_flight_code` is True if the log was not made by the present flight source, which may explain a difference.
+    `older_flight_code` is True if the log was not made by the source that replayed it, which may explain a difference.
+    `logged_flight` is the folder of flight source that made the log, if that was a user's.
     """
 
     identical: bool
@@ -49,6 +50,7 @@ class ReplayResult:
     command_digest: str
     computer: ComputerReport
     older_flight_code: bool = False
+    logged_flight: str | None = None
 
     def to_json(self) -> dict[str, Any]:
         """Return what `softdock replay --json` prints."""
@@ -56,12 +58,16 @@ class ReplayResult:
 
 
 def replay(
-    log: FlightLog | str | os.PathLike[str], *, on: str | os.PathLike[str] | Link = "micropython"
+    log: FlightLog | str | os.PathLike[str],
+    *,
+    on: str | os.PathLike[str] | Link = "micropython",
+    flight: str | os.PathLike[str] | None = None,
 ) -> ReplayResult:
-    """Replay a log on the computer that `on` names, as for `fly`. Every word but the step time must match."""
+    """Replay a log on the computer `on`, with the source `flight`, as for `fly`. All but the step time must match."""
+    source = flight_source(flight)
     log = log if isinstance(log, FlightLog) else read_log(log)
     digest, difference, steps = CommandDigest(), None, 0
-    with Connection(open_link(on, log.table), log.table) as connection:
+    with Connection(open_link(on, log.table, source), log.table) as connection:
         for record in log.records:
             if record["flags"] & RESTARTED:
                 connection.restart()
@@ -76,8 +82,9 @@ def replay(
                 difference = Difference(step, step / log.header["rate"], _WORD_NAMES[word], old[word], new[word])
                 break
         computer = connection.report()
-    older = log.header.get("flight_code") != flight_code_hash()
-    return ReplayResult(difference is None, steps, log.result is not None, difference, str(digest), computer, older)
+    older = log.header.get("flight_code") != flight_code_hash(source)
+    complete, folder = log.result is not None, log.header.get("flight")
+    return ReplayResult(difference is None, steps, complete, difference, str(digest), computer, older, folder)
 
 
 def _words(reply: bytes | None) -> tuple[int | None, ...]:

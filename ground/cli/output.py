@@ -21,6 +21,10 @@ SetOption = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help='Change a scenario key, such as "vehicle.mass=2 t".'),
 ]
+FlightOption = Annotated[
+    Path | None,
+    typer.Option("--flight", metavar="DIR", help="Use this flight source, a copy from `softdock init --flight DIR`."),
+]
 
 
 def read_scenario(path: Path, settings: Sequence[str] | None) -> "Scenario":

@@ -66,3 +66,11 @@ def show_table(file: Path, as_json: bool) -> None:
         ]
         print_table(("Gate, from the next stop", "Closing speed"), gates)
         print_table(("Stop, from the port", "Hold"), map(stop_row, table["stops"]))
+    show_parameters(table["parameters"])
+
+
+def show_parameters(parameters: dict[str, dict[str, Any]]) -> None:
+    """Print a table's parameters, if it has any."""
+    if parameters:
+        rows = [[name, f"{each['value']:.5g} {each['unit']}".strip()] for name, each in parameters.items()]
+        print_table(("Parameter", "Value"), rows)

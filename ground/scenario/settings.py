@@ -31,6 +31,7 @@ from ground.scenario.fields import (
     Speed,
 )
 from ground.scenario.happenings import Fault, Order
+from ground.scenario.parameters import Parameters
 
 Steering = Literal["biased-collision", "collision", "proportional", "biased-proportional", "pursuit"]
 Braking = Literal["multi-step", "single", "square-root", "switching-line"]
@@ -302,6 +303,9 @@ class Settings(Section):
     order: list[Order] = Field(default_factory=list, max_length=16)
     fault: list[Fault] = Field(default_factory=list, max_length=16)
     truth: Truth = Truth()
+    parameters: Parameters = Field(
+        default_factory=dict, description="A table of values for [your own law](#parameters)"
+    )
 
     @model_validator(mode="after")
     def _names_only_what_is_fitted(self) -> Self:

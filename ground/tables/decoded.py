@@ -10,6 +10,7 @@ from flight import layout
 from flight.fixed import LIMIT, ONE
 from ground.arrays import Array
 from ground.tables.file import checked_table, sections_of, table_version
+from ground.tables.parameters import parameters_of
 from ground.tables.words import MICROMETRE_PER_SECOND, MILLIMETRE, STATE_UNITS, gain_value
 
 Indices = NDArray[np.intp]
@@ -152,4 +153,11 @@ def describe_table(content: bytes) -> dict[str, Any]:
         "stops": stops,
         "segments": len(records[layout.SEGMENTS]),
         "filter_bands": len(records[layout.BANDS]),
+        "parameters": describe_parameters(content),
     }
+
+
+def describe_parameters(content: bytes) -> dict[str, dict[str, Any]]:
+    """Return the `value` of each of a table's parameters as it flies, and its SI `unit`."""
+    parameters = parameters_of(checked_table(content, "The table"))
+    return {name: {"value": each.value, "unit": each.unit} for name, each in parameters.items()}

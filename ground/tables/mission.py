@@ -25,6 +25,7 @@ from ground.tables.events import MAX_SHIFT, Event, build_events, event_words
 from ground.tables.file import Sections, pack_table, word_count
 from ground.tables.gains import Band, band_words, build_bands, row_words, sensor_words
 from ground.tables.guard import guard_words, trust_words
+from ground.tables.parameters import parameter_words
 from ground.tables.port import check_axis_in_view, is_turned, port_words
 from ground.tables.propulsion import (
     check_docking_thrusters,
@@ -200,6 +201,7 @@ def _sections(mission: Mission, span: _Span) -> Sections:
         layout.ROWS: [row_words(band, level) for band in bands for level in range(layout.LEVELS)],
         layout.GATES: gate_words(terminal),
         layout.STOPS: stops,
+        layout.PARAMETERS: parameter_words(scenario),
     }
     if turned:
         sections[layout.PORT] = [port_words(scenario)]

@@ -8,7 +8,7 @@ from ground.files.atomic import write_file
 from ground.scenario import Scenario
 from ground.tables import Mission
 from hil.boards.image import HOME, MAIN, STARTER, Image
-from hil.toolchain.building import ARCHITECTURES, FLIGHT_SOURCE, SOURCE, CodeForm, joined
+from hil.toolchain.building import ARCHITECTURES, SOURCE, CodeForm, joined
 from hil.toolchain.joining import native_candidates
 from hil.toolchain.viper import with_viper
 
@@ -40,6 +40,7 @@ def write_bundle(
     vehicle: str | os.PathLike[str] | None = None,
     source: bool = False,
     architecture: str | None = None,
+    flight: str | os.PathLike[str] | None = None,
 ) -> list[Path]:
     """Write a board's files under `folder`, which must be new or empty, and return their paths.
 
@@ -51,16 +52,16 @@ def write_bundle(
         raise InputError(f"--arch takes {choices}, and does not go with --source; found {architecture!r}.")
     if os.path.exists(folder) and (not os.path.isdir(folder) or os.listdir(folder)):
         raise InputError(f"{folder} exists and is not an empty folder. Old files in a bundle would reach the board.")
-    image = Image.of(mission, uart, vehicle)
+    image = Image.of(mission, uart, vehicle, flight)
     form = SOURCE if source else CodeForm(True, architecture)
     programs = image.programs(
         endpoint='Endpoint(__import__("io").BytesIO(__import__("softdock").TABLE))', imports="Endpoint"
     )
-    frozen = joined(programs, fast=architecture is not None, table=image.table) | {
+    frozen = joined(programs, fast=architecture is not None, table=image.table, source=image.flight) | {
         HOME: _FROZEN_STARTER.format(table=image.table)
     }
     if architecture is not None:  # in firmware, machine code takes no heap
-        frozen["flight"] = with_viper(frozen["flight"], native_candidates(FLIGHT_SOURCE), architecture)
+        frozen["flight"] = with_viper(frozen["flight"], native_candidates(image.flight), architecture)
     files: dict[str, bytes | str] = {
         **{f"copy/{HOME}/1/{name}": content for name, content in image.files(form).items()},
         f"copy/{HOME}/__init__.py": STARTER,

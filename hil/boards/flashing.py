@@ -15,7 +15,6 @@ from typing import Any
 
 from flight import frame
 from flight.board.trial import trial
-from flight.endpoint import Endpoint
 from ground.errors import InputError, SoftdockError, SoftdockWarning
 from ground.scenario import Scenario
 from ground.tables import Mission
@@ -27,9 +26,12 @@ from hil.links.frames import packed, words_of
 from hil.links.link import LinkError
 from hil.links.ports import resolve_port
 from hil.links.serial_link import SerialLink
-from hil.toolchain.building import FLIGHT_SOURCE, SOURCE, CodeForm, forms_for
+from hil.toolchain.building import SOURCE, CodeForm, forms_for
 from hil.toolchain.constants import folded_modules
+from hil.toolchain.front import ENDPOINT
+from hil.toolchain.interpreting import made
 from hil.toolchain.joining import relinked
+from hil.toolchain.source import FLIGHT_SOURCE
 
 _NEW = f"{HOME}/new"
 _NEW_STARTER, _NEW_MAIN, _OLD_MAIN = "starter.part", "main.part", "old_main.part"
@@ -72,6 +74,7 @@ def flash(
     source: bool = False,
     replace_main: bool = False,
     progress: Progress | None = None,
+    flight: str | os.PathLike[str] | None = None,
 ) -> FlashResult:
     """Put the flight code and a mission, or the bytes of its table, on a MicroPython board.
 
@@ -79,9 +82,10 @@ def flash(
     on that same port, or on a `uart` such as "1,tx=4,rx=5", or will fly on the sensors and valves of a `vehicle` file.
     `source` copies source even where bytecode would load. A main.py with code that does not start softdock is an
     InputError, unless `replace_main`. `progress` is told the stage and the share of it done. However this ends, the
-    board boots either its old mission or the whole new one.
+    board boots either its old mission or the whole new one. `flight` is a folder of flight source to use in place of
+    softdock's.
     """
-    image = Image.of(mission, uart, vehicle)
+    image = Image.of(mission, uart, vehicle, flight)
     device, baud = resolve_port(on)
     report = progress or (lambda stage, share: None)
     with closing(Repl(device, baud)) as repl:
@@ -225,7 +229,7 @@ def _try_out(repl: Repl, image: Image, form: CodeForm) -> str:
         repl.run(f"steps = trial(load('{_NEW}/mission.tbl'))")
     except BoardError as error:
         return f"The flight code does not run as {form}: {error}."
-    agrees = repl.value("steps") == trial(Endpoint(io.BytesIO(image.table)))
+    agrees = repl.value("steps") == trial(made(image.flight, ENDPOINT, io.BytesIO(image.table)))
     return "" if agrees else f"As {form}, the flight code does not give the host's answers."
 
 

@@ -19,6 +19,8 @@ from ground.scenario import Scenario
 from ground.tables import Mission, build_mission
 from ground.tables.file import checked_table, current_table
 from hil.toolchain.building import CodeForm, build
+from hil.toolchain.own import check_source, flight_source
+from hil.toolchain.source import FLIGHT_SOURCE, Source
 
 HOME = "softdock"
 UART_BUFFER = 512  # bytes. Some ports' own is 64, which is less than a frame
@@ -86,9 +88,16 @@ class Image:
     table: bytes
     uart: str | None
     vehicle: str | None
+    flight: Source = FLIGHT_SOURCE
 
     @classmethod
-    def of(cls, mission: Mission | Scenario | bytes, uart: str | None, vehicle: str | os.PathLike[str] | None) -> Self:
+    def of(
+        cls,
+        mission: Mission | Scenario | bytes,
+        uart: str | None,
+        vehicle: str | os.PathLike[str] | None,
+        flight: str | os.PathLike[str] | None = None,
+    ) -> Self:
         """Check a user's choices."""
         if uart is not None and vehicle is not None:
             raise InputError("--vehicle replaces the link to the bench, so it cannot go with --uart.")
@@ -96,8 +105,11 @@ class Image:
         source = None if vehicle is None else _vehicle_source(vehicle)
         if isinstance(mission, bytes):
             checked_table(mission, "The table")
-            return cls(current_table(mission), arguments, source)
-        return cls((mission if isinstance(mission, Mission) else build_mission(mission)).table, arguments, source)
+            table = current_table(mission)
+        else:
+            table = (mission if isinstance(mission, Mission) else build_mission(mission)).table
+        check_source(code := flight_source(flight), table)
+        return cls(table, arguments, source, code)
 
     @property
     def link(self) -> str:
@@ -112,7 +124,7 @@ class Image:
 
     def files(self, form: CodeForm) -> dict[str, bytes]:
         """Return the content of a mission's folder."""
-        return build(self.programs(), form, table=self.table) | {"mission.tbl": self.table}
+        return build(self.programs(), form, table=self.table, source=self.flight) | {"mission.tbl": self.table}
 
 
 def _uart_arguments(text: str) -> str:

@@ -11,10 +11,12 @@ import numpy as np
 from ground.errors import SoftdockError
 from ground.tables import Mission
 from hil import plant
+from hil.campaign.command import naming_the_run
 from hil.campaign.faults import random_fault
 from hil.campaign.records import Records, record_of
 from hil.compiled.batch import fly_batch
-from hil.toolchain.building import flight_code_hash
+from hil.toolchain.own import flight_code_hash
+from hil.toolchain.source import FLIGHT_SOURCE, OwnSource, Source
 
 _BATCH_STEPS = {True: 400_000, False: 10_000}  # about half a second, compiled and interpreted
 _STRIDE = 5  # s of sleep that cost the plant about as much as a step
@@ -22,28 +24,33 @@ _STRIDE = 5  # s of sleep that cost the plant about as much as a step
 
 @dataclass(frozen=True)
 class Batch:
-    """`code` is the `code_hash` of the process that asks."""
+    """`code` is the `code_hash` of the process that asks. A user's `source` travels with the batch."""
 
     mission: Mission
     seeds: list[int]
     random_faults: float
     compiled: bool
     code: str
+    source: OwnSource | None = None
 
     def fly(self) -> Records:
         """Return a record for each seed."""
         check_code(self.code)
-        mission = self.mission
-        drawn = [random_fault(mission, seed, self.random_faults) for seed in self.seeds]
-        faults = [[*mission.scenario.fault, *([] if fault is None else [fault])] for fault in drawn]
-        runs = fly_batch(mission, self.seeds, faults=faults, compiled=self.compiled)
-        return np.concatenate([record_of(run, fault) for run, fault in zip(runs, drawn, strict=True)])
+        return np.concatenate([self._record(seed) for seed in self.seeds])
+
+    def _record(self, seed: int) -> Records:
+        mission, source = self.mission, self.source or FLIGHT_SOURCE
+        fault = random_fault(mission, seed, self.random_faults)
+        faults = [*mission.scenario.fault, *([] if fault is None else [fault])]
+        with naming_the_run(mission.scenario, seed, fault, source):
+            (run,) = fly_batch(mission, [seed], faults=[faults], compiled=self.compiled, source=source)
+        return record_of(run, fault)
 
 
-@functools.cache
-def code_hash() -> str:
+@functools.lru_cache(maxsize=8)
+def code_hash(source: Source = FLIGHT_SOURCE) -> str:
     """Return a hash of what decides a run besides its mission: the source of the flight code, plant and draws."""
-    digest = hashlib.sha256(flight_code_hash().encode())
+    digest = hashlib.sha256(flight_code_hash(source).encode())
     for path in sorted(Path(plant.__file__).parent.rglob("*")):
         if path.suffix in (".py", ".c", ".h"):
             digest.update(path.read_bytes())

@@ -3,15 +3,18 @@
 import json
 import shlex
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 from ground.scenario import Scenario
 from ground.scenario.fields import Section, unit_of
 from ground.scenario.happenings import Fault, size_unit
+from hil.toolchain.own import own_folder
+from hil.toolchain.source import Source, TrapError
 
 
-def fly_command(scenario: Scenario, file: str, seed: int, fault: Fault | None) -> str | None:
+def fly_command(scenario: Scenario, file: str, seed: int, fault: Fault | None, flight: str | None = None) -> str | None:
     """Return the command, quoted for a POSIX shell; or None if a key was removed, which `--set` cannot say."""
     overrides = dict(scenario.overrides)
     if fault is not None:
@@ -19,10 +22,26 @@ def fly_command(scenario: Scenario, file: str, seed: int, fault: Fault | None) -
         overrides["fault"] = [as_written(each) for each in (*scenario.fault, fault)]
     if any(value is None for value in overrides.values()):
         return None
-    words = ["softdock", "fly", f"./{file}" if file.startswith("-") else file, "--seed", str(seed)]
+    words = fly_words(file, seed, flight)
     for key, value in overrides.items():
         words += ["--set", f"{key}={setting_text(value)}"]
     return shlex.join(words)
+
+
+def fly_words(file: str, seed: int, flight: str | None) -> list[str]:
+    """Return the words of the command for a file as it stands, flown by the source in the folder `flight`."""
+    words = ["softdock", "fly", f"./{file}" if file.startswith("-") else file, "--seed", str(seed)]
+    return words if flight is None else [*words, "--flight", flight]
+
+
+@contextmanager
+def naming_the_run(scenario: Scenario, seed: int, fault: Fault | None, source: Source) -> Iterator[None]:
+    """Add to a TrapError the command that repeats it."""
+    try:
+        yield
+    except TrapError as error:
+        command = fly_command(scenario, scenario.name, seed, fault, own_folder(source))
+        raise TrapError(f"{error} That was with seed {seed}{f': {command}' if command else '.'}") from None
 
 
 def setting_text(value: Any) -> str:

@@ -8,21 +8,24 @@ from flight.modes import ACQUIRE
 from ground.errors import SoftdockError, SoftdockWarning
 from ground.orbits import period
 from ground.tables import Mission, build_mission
+from hil.campaign.command import naming_the_run
 from hil.campaign.records import Records, record_of
 from hil.compiled.batch import fly_batch
 from hil.telemetry import MODE_NAMES
+from hil.toolchain.source import FLIGHT_SOURCE, Source
 
 _MOST_REVOLUTIONS = 20  # beyond this the optimal planner would take longer than most campaigns
 _NEGLIGIBLE = 5e-3  # m/s
 
 
-def error_free_flight(mission: Mission) -> Records:
+def error_free_flight(mission: Mission, source: Source = FLIGHT_SOURCE) -> Records:
     """Return the record of the flight with `errors.enabled = false`."""
     scenario = mission.scenario.with_overrides({"errors.enabled": False})
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", SoftdockWarning)  # building `mission` has given them already
         quiet = build_mission(scenario, plan=mission.plan)
-    return record_of(fly_batch(quiet, [0])[0], None)
+    with naming_the_run(scenario, 0, None, source):
+        return record_of(fly_batch(quiet, [0], source=source)[0], None)
 
 
 def lower_bound(mission: Mission) -> float | None:

@@ -57,6 +57,7 @@ class CampaignResult:
     steps_per_second: float | None
     records: Records = field(repr=False)
     unsafe: int = 0
+    flight: str | None = None
 
     def to_json(self) -> dict[str, Any]:
         """Return what `softdock campaign --json` prints."""
@@ -71,8 +72,9 @@ def summarise(
     random_faults: float,
     file: str,
     steps_per_second: float | None,
+    flight: str | None = None,
 ) -> CampaignResult:
-    """Sum up `records`, which are in order of seed. `file` is the scenario's, for the commands."""
+    """Sum up `records`, which are in order of seed. The scenario's `file` and `flight` go into the commands."""
     expected, outcomes = expected_outcome(mission), _counts(records["outcome"])
     fuel, duration = spread(records["dv_used"]), spread(records["duration"])
     assert fuel is not None and duration is not None
@@ -111,12 +113,13 @@ def summarise(
         drivers=_drivers(mission, records, expected, miss),
         covariance=predicted_against_flown(mission, records),
         worst=[
-            _worst(mission, records[row], reason, random_faults, file)
+            _worst(mission, records[row], reason, random_faults, file, flight)
             for row, reason in worst_runs(records, expected, mission.scenario.docking).items()
         ],
         steps=int(records["steps"].sum()),
         steps_per_second=steps_per_second,
         records=records,
+        flight=flight,
     )
 
 
@@ -140,7 +143,9 @@ def _drivers(mission: Mission, records: Records, expected: str, miss: Records) -
     return {name: drivers.variance_shares(drawn, values[rows]) for name, values in results.items()}
 
 
-def _worst(mission: Mission, record: Any, reason: str, random_faults: float, file: str) -> dict[str, Any]:
+def _worst(
+    mission: Mission, record: Any, reason: str, random_faults: float, file: str, flight: str | None
+) -> dict[str, Any]:
     seed = int(record["seed"])
     return {
         "seed": seed,
@@ -151,5 +156,5 @@ def _worst(mission: Mission, record: Any, reason: str, random_faults: float, fil
         "dv_used": float(record["dv_used"]),
         "contact": {name: float(record[name]) for name in CONTACT if not np.isnan(record[name])} or None,
         "command_digest": record["command_digest"].tobytes().hex(),
-        "command": fly_command(mission.scenario, file, seed, random_fault(mission, seed, random_faults)),
+        "command": fly_command(mission.scenario, file, seed, random_fault(mission, seed, random_faults), flight),
     }

@@ -22,6 +22,8 @@ from hil.campaign.result import CampaignResult, summarise
 from hil.campaign.store import open_store, store_header
 from hil.campaign.workers import LocalWorkers, Workers, usable_cores
 from hil.compiled.cache import compiled_flight_code
+from hil.toolchain.own import check_source, flight_source, own_folder
+from hil.toolchain.source import FLIGHT_SOURCE, OwnSource, Source
 
 _LAST_SEED = 2**63 - 1
 _MOST_WORKERS = 1024
@@ -38,6 +40,7 @@ def run_campaign(
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Callable[[int, int], None] | None = None,
+    flight: str | os.PathLike[str] | None = None,
 ) -> CampaignResult:
     """Fly `runs` dispersed flights, with seeds from `seed` up. Each is the flight that `fly` gives for its seed.
 
@@ -45,12 +48,15 @@ def run_campaign(
     With `out`, that folder gets report.html, runs.csv and campaign.store; runs already in the store are not flown
     again, so a campaign that was stopped resumes. `workers` is the number of processes, by default one a core;
     `scheduler` is instead the address of a dask.distributed scheduler. Neither changes any result.
-    `progress` is called with the runs done and the runs wanted.
+    `progress` is called with the runs done and the runs wanted. `flight` is a folder of flight source to fly in place
+    of softdock's. It is read once, sent to the workers, and flown in the checked build.
     """
     check_request(scenario, runs, seed, random_faults)
+    source = flight_source(flight)
     with closing(open_workers(workers, scheduler)) as pool:
         folder = None if out is None else Path(out)
-        return fly_campaign(build_mission(scenario), range(seed, seed + runs), random_faults, folder, pool, progress)
+        seeds = range(seed, seed + runs)
+        return fly_campaign(build_mission(scenario), seeds, random_faults, folder, pool, progress, source)
 
 
 def check_request(scenario: Scenario, runs: int, seed: int, random_faults: float, name: str = "The campaign") -> None:
@@ -86,8 +92,10 @@ def fly_campaign(
     folder: Path | None,
     workers: Workers,
     progress: Callable[[int, int], None] | None,
+    source: Source = FLIGHT_SOURCE,
 ) -> CampaignResult:
     """Do the work of `run_campaign`, with workers that may serve other campaigns too."""
+    check_source(source, mission.table)
     records = np.zeros(len(seeds), RECORD)
     done = 0
 
@@ -101,11 +109,13 @@ def fly_campaign(
 
     with ExitStack() as stack:
         store = None if folder is None else stack.enter_context(open_store(folder))
-        keep(records[:0] if store is None else store.resume(store_header(mission, random_faults)))
-        error_free = error_free_flight(mission)  # this also compiles the flight code, before the workers want it
+        keep(records[:0] if store is None else store.resume(store_header(mission, random_faults, source)))
+        error_free = error_free_flight(
+            mission, source
+        )  # this also compiles the flight code, before the workers want it
         missing = seeds.start + np.flatnonzero(records["steps"] == 0)
         began, steps = time.perf_counter(), 0
-        for flown in workers.fly(_batches(mission, missing, random_faults, error_free, workers)):
+        for flown in workers.fly(_batches(mission, missing, random_faults, error_free, workers, source)):
             if store is not None:
                 store.add(flown)
             steps += int(flown["steps"].sum())
@@ -113,7 +123,15 @@ def fly_campaign(
         rate = steps / (time.perf_counter() - began) if steps else None
         records["check"] = 0
         file = _scenario_file(mission.scenario, folder)
-        result = summarise(mission, records, error_free, random_faults=random_faults, file=file, steps_per_second=rate)
+        result = summarise(
+            mission,
+            records,
+            error_free,
+            random_faults=random_faults,
+            file=file,
+            steps_per_second=rate,
+            flight=own_folder(source),
+        )
         if folder is not None:
             from hil.campaign.report import write_campaign_report
 
@@ -123,12 +141,13 @@ def fly_campaign(
 
 
 def _batches(
-    mission: Mission, seeds: Records, random_faults: float, typical: Records, workers: Workers
+    mission: Mission, seeds: Records, random_faults: float, typical: Records, workers: Workers, source: Source
 ) -> Iterator[Batch]:
-    compiled = compiled_flight_code() is not None
+    compiled = compiled_flight_code(source) is not None
+    own = source if isinstance(source, OwnSource) else None  # softdock's own is elsewhere on each machine
     size = batch_size(typical["steps"][0], typical["duration"][0], len(seeds), workers.count(), compiled=compiled)
     for start in range(0, len(seeds), size):
-        yield Batch(mission, seeds[start : start + size].tolist(), random_faults, compiled, code_hash())
+        yield Batch(mission, seeds[start : start + size].tolist(), random_faults, compiled, code_hash(), own)
 
 
 def _scenario_file(scenario: Scenario, folder: Path | None) -> str:

@@ -27,6 +27,8 @@ from hil.campaign.records import FAULTS, HAZARDS, OUTCOMES, RECORD, Records
 from hil.records.columns import describe_columns, record_type
 from hil.records.version1 import STORE_RECORD_1
 from hil.telemetry import MODE_NAMES
+from hil.toolchain.own import own_folder
+from hil.toolchain.source import FLIGHT_SOURCE, Source
 
 STORE_NAME = "campaign.store"
 STORE_MAGIC = b"SDCP"
@@ -44,7 +46,7 @@ _DIFFERENCES = {
 }
 
 
-def store_header(mission: Mission, random_faults: float) -> dict[str, Any]:
+def store_header(mission: Mission, random_faults: float, source: Source = FLIGHT_SOURCE) -> dict[str, Any]:
     """Return the header of a new store. The scenario's hash covers its meaning, not its name or its comments."""
     scenario = mission.scenario
     meaning = (
@@ -61,7 +63,8 @@ def store_header(mission: Mission, random_faults: float) -> dict[str, Any]:
         "random_faults": random_faults,
         "scenario_hash": hashlib.sha256(json.dumps(meaning, sort_keys=True, default=str).encode()).hexdigest(),
         "table_hash": hashlib.sha256(mission.table).hexdigest(),
-        "code_hash": code_hash(),
+        "code_hash": code_hash(source),
+        "flight": own_folder(source),
         "columns": describe_columns(RECORD),
         "outcomes": OUTCOMES,
         "faults": FAULTS,

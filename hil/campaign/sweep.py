@@ -16,6 +16,7 @@ from ground.scenario.settings import Braking, Steering
 from ground.tables import build_mission
 from hil.campaign.cases import SweepCase, case_folder
 from hil.campaign.run import check_request, fly_campaign, open_workers
+from hil.toolchain.own import flight_source
 
 LAWS = {"guidance.steering": get_args(Steering), "guidance.braking": get_args(Braking)}
 _MOST_CASES = 100
@@ -32,6 +33,7 @@ def sweep_campaigns(
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Callable[[int, int], None] | None = None,
+    flight: str | os.PathLike[str] | None = None,
 ) -> list[SweepCase]:
     """Run a campaign of `runs` for each combination of the values in `over`; by default, of steering and braking laws.
 
@@ -44,6 +46,7 @@ def sweep_campaigns(
     for variant in variants:
         check_request(variant, runs, seed, random_faults)
     check_runs(runs * len(variants), "The sweep")
+    source = flight_source(flight)
 
     def report(before: int, done: int, _: int) -> None:
         if progress is not None:
@@ -60,7 +63,7 @@ def sweep_campaigns(
                 tell(runs, runs)
                 continue
             folder = None if out is None else Path(out, case_folder(settings))
-            result = fly_campaign(mission, range(seed, seed + runs), random_faults, folder, pool, tell)
+            result = fly_campaign(mission, range(seed, seed + runs), random_faults, folder, pool, tell, source)
             cases.append(SweepCase(settings, result, None))
     if all(case.result is None for case in cases):
         raise NoSolutionError(f"No case of the sweep can be flown. The first: {cases[0].error}")

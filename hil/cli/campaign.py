@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ground.cli.output import (
+    FlightOption,
     JsonOption,
     ScenarioArgument,
     SetOption,
@@ -57,6 +58,7 @@ def campaign(
     ] = None,
     workers: WorkersOption = None,
     scheduler: SchedulerOption = None,
+    flight: FlightOption = None,
     settings: SetOption = None,
     as_json: JsonOption = False,
 ) -> None:
@@ -67,7 +69,7 @@ def campaign(
 
         loaded = read_scenario(scenario, settings)
         options: dict[str, Any] = {"seed": seed, "random_faults": random_faults, "out": out, "progress": show}
-        options |= {"workers": workers, "scheduler": scheduler}
+        options |= {"workers": workers, "scheduler": scheduler, "flight": flight}
         found = (
             sweep_campaigns(loaded, runs, over=_swept(sweep), **options)
             if sweep

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ground.cli.output import JsonOption, SetOption, complain, print_facts, print_json, read_scenario
+from ground.cli.output import FlightOption, JsonOption, SetOption, complain, print_facts, print_json, read_scenario
 from ground.errors import InputError
 
 if TYPE_CHECKING:
@@ -44,6 +44,7 @@ def flash(
         str | None,
         typer.Option(metavar="NAME", help="With --bundle, add machine code for this, such as armv6m."),
     ] = None,
+    flight: FlightOption = None,
     settings: SetOption = None,
     as_json: JsonOption = False,
 ) -> None:
@@ -55,7 +56,7 @@ def flash(
     if bundle is not None and (on is not None or replace_main):
         raise InputError("--bundle writes a folder and uses no board, so it takes neither --on nor --replace-main.")
     mission = read_mission(scenario, settings)
-    choices: dict[str, Any] = {"uart": uart, "vehicle": vehicle, "source": source}
+    choices: dict[str, Any] = {"uart": uart, "vehicle": vehicle, "source": source, "flight": flight}
     if bundle is not None:
         paths = boards.write_bundle(mission, bundle, architecture=arch, **choices)
         if as_json:

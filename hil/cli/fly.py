@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ground.cli.output import (
+    FlightOption,
     JsonOption,
     ScenarioArgument,
     SetOption,
@@ -70,6 +71,7 @@ def fly(
         str,
         typer.Option(metavar="NAME", help="Whose physics to fly against: softdock, or basilisk with its extra."),
     ] = "softdock",
+    flight: FlightOption = None,
     settings: SetOption = None,
     as_json: JsonOption = False,
 ) -> None:
@@ -77,19 +79,20 @@ def fly(
     if oem is not None and out is None:
         raise InputError("--oem is made from the flight log, so it needs --out DIR as well.")
     check_outputs(scenario, {"--oem": oem})
-    _fly(read_scenario(scenario, settings), on, seed, out, as_json, oem, realtime, plant)
+    _fly(read_scenario(scenario, settings), on, seed, out, as_json, oem, realtime, plant, flight)
 
 
 def replay(
     log: Annotated[Path, typer.Argument(metavar="LOG", help="A flight.log.")],
     on: OnOption = "micropython",
+    flight: FlightOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Feed a log's sensor frames to a flight computer and compare its commands. Exits 1 if any differs."""
     from hil.replaying import replay as replay_log
     from hil.report.summary import computer_line
 
-    result = replay_log(log, on=on)
+    result = replay_log(log, on=on, flight=flight)
     if as_json:
         print_json(result.to_json())
     else:
@@ -100,8 +103,12 @@ def replay(
                 f"Different from step {first.step} ({first.time:g} s): {first.word} was {first.recorded} "
                 f"and is now {first.replayed}."
             )
-            if result.older_flight_code:
-                print("The log comes from older flight code, or from code since edited, which may explain that.")
+        if result.older_flight_code:
+            flown = "without --flight" if result.logged_flight is None else f"with --flight {result.logged_flight}"
+            origin = f"other flight code, flown {flown}"
+            if result.logged_flight == (flight and str(flight)):
+                origin = "older flight code, or from code since edited"
+            print(f"The log comes from {origin}{'' if result.identical else ', which may explain that'}.")
         print_facts([("Computer", computer_line(result.to_json()["computer"])), ("Digest", result.command_digest)])
     raise typer.Exit(0 if result.identical else 1)
 
@@ -115,6 +122,7 @@ def _fly(
     oem: Path | None = None,
     realtime: bool = False,
     plant: str = "softdock",
+    flight: Path | None = None,
 ) -> None:
     from ground.tables import build_mission
     from hil.bench import find_simulator
@@ -130,7 +138,14 @@ def _fly(
         print(f"Planned {burns} burns, {mission.dv_transfer:.2f} m/s; the table is {len(mission.table)} bytes.")
     with _progress() as show:
         result = fly_mission(
-            mission, on=on, seed=seed, realtime=realtime, out=out, progress=show, plant=simulator or plant
+            mission,
+            on=on,
+            seed=seed,
+            realtime=realtime,
+            out=out,
+            progress=show,
+            plant=simulator or plant,
+            flight=flight,
         )
     if oem is not None and out is not None:
         write_flown_oem(oem, read_log(out / "flight.log"))

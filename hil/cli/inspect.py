@@ -9,7 +9,7 @@ import typer
 
 from ground.cli.orbit_file import show_orbit_file
 from ground.cli.output import JsonOption, print_facts, print_json
-from ground.cli.tables import show_table
+from ground.cli.tables import show_parameters, show_table
 from ground.clock import clock
 from ground.errors import InputError
 
@@ -33,6 +33,9 @@ def _show_log(file: Path, as_json: bool) -> None:
     else:
         print(headline(log["result"]))
         print_facts(facts(log["result"]))
+    if log["flight"] is not None:
+        print(f"Flown with --flight {log['flight']}, whose hash was {log['flight_code']!s:.16}.")
+    show_parameters(log["parameters"])
 
 
 # The product's own formats by their first four bytes. Each function takes the path and `as_json`.

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from ground.cli.output import (
+    FlightOption,
     JsonOption,
     ScenarioArgument,
     SetOption,
@@ -29,6 +30,7 @@ def stress(
     ] = Path("softdock-out/stress"),
     workers: WorkersOption = None,
     scheduler: SchedulerOption = None,
+    flight: FlightOption = None,
     settings: SetOption = None,
     as_json: JsonOption = False,
 ) -> None:
@@ -37,7 +39,9 @@ def stress(
         from hil.stress import run_stress, summary
 
         loaded = read_scenario(scenario, settings)
-        result = run_stress(loaded, runs, seed=seed, out=out, workers=workers, scheduler=scheduler, progress=show)
+        result = run_stress(
+            loaded, runs, seed=seed, out=out, workers=workers, scheduler=scheduler, progress=show, flight=flight
+        )
     if as_json:
         print_json(result.to_json())
     else:

@@ -20,6 +20,7 @@ from hil.compiled.pilots import CompiledPilot, InterpretedPilot
 from hil.plant._native import ffi, lib
 from hil.plant.plant import Contact, Plant
 from hil.telemetry import MODE_NAMES, alarm_numbers
+from hil.toolchain.source import FLIGHT_SOURCE, Source
 
 
 @dataclass(frozen=True)
@@ -63,17 +64,18 @@ def fly_batch(
     faults: Sequence[Sequence[Fault]] | None = None,
     compiled: bool = True,
     checked: bool = False,
+    source: Source = FLIGHT_SOURCE,
 ) -> list[RunSummary]:
     """Fly each seed as `fly` would. `faults` gives each run its own, in place of the scenario's.
 
-    If `checked`, compiled code raises a TrapError where a board would allocate or raise.
+    If `checked`, compiled code raises a TrapError where a board would allocate or raise. A user's `source` always does.
     """
     table = _loaded(mission.table)
     summaries = []
     for index, seed in enumerate(seeds):
         plant = Plant(mission, [seed], None if faults is None else [faults[index]])
         digest = hashlib.sha256()
-        for tape in _tapes(plant, table, lib.TAPE_WORDS, compiled=compiled, checked=checked):
+        for tape in _tapes(plant, table, lib.TAPE_WORDS, compiled=compiled, checked=checked, source=source):
             digest.update(ffi.buffer(tape.words, 4 * tape.length))
         summaries.append(_summary(plant, digest.hexdigest()))
     return summaries
@@ -98,10 +100,18 @@ def _loaded(content: bytes) -> Table:
     return checked_table(content, "The table")
 
 
-def _tapes(plant: Plant, table: Table, most_frames: int, *, compiled: bool, checked: bool = False) -> Iterator[Any]:
+def _tapes(
+    plant: Plant,
+    table: Table,
+    most_frames: int,
+    *,
+    compiled: bool,
+    checked: bool = False,
+    source: Source = FLIGHT_SOURCE,
+) -> Iterator[Any]:
     """Fly the plant's one run to its end, yielding the C struct `Tape` at each pause."""
-    module = compiled_flight_code(checked=checked) if compiled else None
-    pilot = InterpretedPilot(table) if module is None else CompiledPilot(module, table)
+    module = compiled_flight_code(source, checked=checked) if compiled else None
+    pilot = InterpretedPilot(table, source) if module is None else CompiledPilot(module, table)
     tape = ffi.new("Tape *", {"most_frames": most_frames})
     while plant.outcome(0) is None:
         pause = pilot.fly(plant.world, plant.runs, tape)

@@ -21,9 +21,9 @@ from flight.driver import FROM_DRIVER
 from flight.frame import INPUT_WORDS, OUTPUT_WORDS
 from ground.errors import SoftdockWarning
 from hil.compiled.translation import SUPPORT, translate
-from hil.toolchain.building import FLIGHT_SOURCE
 from hil.toolchain.cache import cache_folder, fingerprint
 from hil.toolchain.front import COMPUTER, DRIVER
+from hil.toolchain.source import FLIGHT_SOURCE, OwnSource, Source
 
 _LOADING = threading.Lock()
 _FLAGS = (
@@ -40,38 +40,40 @@ class BuildError(Exception):
 
 @dataclass(frozen=True)
 class FlightCode:
-    """The functions of c/pilot.h in `library`, which is the file `path`, compiled from the folder `source`."""
+    """The functions of c/pilot.h in `library`, which is the file `path`, compiled from `source`."""
 
     ffi: FFI
     library: Any
     path: Path
-    source: Path
+    source: Source
 
 
-def compiled_flight_code(source: Path = FLIGHT_SOURCE, *, checked: bool = False) -> FlightCode | None:
+def compiled_flight_code(source: Source = FLIGHT_SOURCE, *, checked: bool = False) -> FlightCode | None:
     """Return the compiled code, or warn and return None if this machine cannot make it.
 
-    A `checked` build traps what would allocate or raise on a board. Source outside the subset is a SourceError.
+    A `checked` build traps what would allocate or raise on a board, and a user's source always gets one.
+    Source outside the subset is a SourceError.
     """
     with _LOADING:
-        return _loaded(source, checked)
+        return _loaded(source, checked or isinstance(source, OwnSource))
 
 
-@functools.cache
-def _loaded(source: Path, checked: bool) -> FlightCode | None:
+@functools.lru_cache(maxsize=16)
+def _loaded(source: Source, checked: bool) -> FlightCode | None:
     try:
         return load(source, checked=checked)
     except BuildError as error:
+        untrapped = "" if isinstance(source, OwnSource) else ", and no overflow is trapped"
         warnings.warn(
             f"The flight code cannot be compiled here ({error}), so it is interpreted: the results are the same, "
-            "but come about fifty times slower, and no overflow is trapped. Compiling needs a C compiler, as cc or CC.",
+            f"but come about fifty times slower{untrapped}. Compiling needs a C compiler, as cc or CC.",
             SoftdockWarning,
             stacklevel=3,
         )
         return None
 
 
-def load(source: Path, *, checked: bool = False) -> FlightCode:
+def load(source: Source, *, checked: bool = False) -> FlightCode:
     """Return the flight package at `source`, compiled."""
     choices = _FLAGS, checked, platform.system(), platform.machine()
     name = f"flight-{fingerprint([source, SUPPORT.parent], choices)}.so"
@@ -85,7 +87,7 @@ def load(source: Path, *, checked: bool = False) -> FlightCode:
             raise BuildError(error) from error
 
 
-def _load_from(path: Path, source: Path, checked: bool) -> FlightCode:
+def _load_from(path: Path, source: Source, checked: bool) -> FlightCode:
     try:
         return _open(path, source)
     except BuildError:  # not there yet, or damaged
@@ -94,7 +96,7 @@ def _load_from(path: Path, source: Path, checked: bool) -> FlightCode:
         return _open(path, source)
 
 
-def _open(path: Path, source: Path) -> FlightCode:
+def _open(path: Path, source: Source) -> FlightCode:
     try:
         ffi = FFI()
         ffi.cdef((SUPPORT / "pilot.h").read_text("utf-8"))
@@ -103,7 +105,7 @@ def _open(path: Path, source: Path) -> FlightCode:
         raise BuildError(error) from error
 
 
-def _build(path: Path, source: Path, checked: bool) -> None:
+def _build(path: Path, source: Source, checked: bool) -> None:
     text = translate(source, (COMPUTER, DRIVER), checked=checked) + (SUPPORT / "pilot.c").read_text("utf-8")
     with tempfile.TemporaryDirectory(dir=path.parent, prefix="building-") as folder:
         Path(folder, "flight.c").write_text(text, "utf-8")

@@ -11,10 +11,11 @@ from ground.tables import Mission, build_mission
 from ground.tables.file import checked_table
 from hil.compiled.text import comment
 from hil.compiled.translation import SUPPORT, array, enumeration, translate
-from hil.toolchain.building import FLIGHT_SOURCE
 from hil.toolchain.cache import cached, fingerprint
 from hil.toolchain.front import COMPUTER, DRIVER, ENDPOINT
 from hil.toolchain.linking import Constant, Linker
+from hil.toolchain.own import check_source, flight_source
+from hil.toolchain.source import Source
 
 _WRITTEN = ".softdock-export"  # the digests of the files that an export wrote, as sha256sum prints them
 _COPIED = {"softdock.h": "softdock.h", "arithmetic.h": "arithmetic.h", "main.c": "main.c", "Makefile": "export.mk"}
@@ -29,12 +30,14 @@ def export_c(
     The files of an earlier export are replaced. If one has been edited since, or another file is in the way, that is
     an InputError and nothing is written. `flight` is a folder of flight source to use in place of softdock's.
     """
-    source = FLIGHT_SOURCE if flight is None else Path(flight).resolve()
+    source = flight_source(flight)
     if os.path.lexists(folder) and not os.path.isdir(folder):
         raise InputError(f"{folder} exists and is not a folder.")
     if isinstance(mission, Scenario):
         mission = build_mission(mission)
-    table = _table(mission if isinstance(mission, bytes) else mission.table)
+    content = mission if isinstance(mission, bytes) else mission.table
+    table = _table(content)
+    check_source(source, content)
 
     def code() -> bytes:
         return translate(source, (ENDPOINT, COMPUTER, DRIVER)).encode() + (SUPPORT / "interface.c").read_bytes()
@@ -82,7 +85,7 @@ def _table(content: bytes) -> str:
     )
 
 
-def _words(source: Path) -> str:
+def _words(source: Source) -> str:
     linker = Linker(source)
     named = [(linker.modules["flight.fixed"], name) for name in ("LIMIT", "ONE", "TURN")]
     named += [(module, name) for module in map(linker.modules.__getitem__, _PREFIXES) for name in module.bindings]

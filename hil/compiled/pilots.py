@@ -8,9 +8,11 @@ from flight.driver import Driver
 from flight.fixed import zeros
 from flight.frame import INPUT_WORDS, OUTPUT_WORDS
 from flight.table import Table
-from ground.errors import SoftdockError
 from hil.compiled.cache import FlightCode
 from hil.plant._native import ffi, lib
+from hil.toolchain.front import COMPUTER, DRIVER
+from hil.toolchain.interpreting import made
+from hil.toolchain.source import FLIGHT_SOURCE, Source, TrapError
 
 # In the order of the reasons in c/checked.h.
 _TRAPS = (
@@ -22,10 +24,6 @@ _TRAPS = (
     "the step of a range is zero",
     "an object is used that is None, or was never made",
 )
-
-
-class TrapError(SoftdockError):
-    """A checked build has stopped the flight code. The message begins with the file and line."""
 
 
 class CompiledPilot:
@@ -52,10 +50,10 @@ class CompiledPilot:
 
 
 class InterpretedPilot:
-    def __init__(self, table: Table) -> None:
-        self._table = table
-        self._computer = Computer(table)
-        self._driver = Driver(table)
+    def __init__(self, table: Table, source: Source = FLIGHT_SOURCE) -> None:
+        self._table, self._source = table, source
+        self._computer: Computer = made(source, COMPUTER, table)
+        self._driver: Driver = made(source, DRIVER, table)
         self._commands = zeros(OUTPUT_WORDS)
 
     def fly(self, world: Any, run: Any, tape: Any) -> int:
@@ -69,7 +67,7 @@ class InterpretedPilot:
 
     def _answer(self, _: Any, restart: int, reaches: int, heard: int, sensors: Any, commands: Any, driven: Any) -> int:
         if restart:
-            self._computer = Computer(self._table)
+            self._computer = made(self._source, COMPUTER, self._table)
         inputs = array("i", ffi.unpack(sensors, INPUT_WORDS))
         self._driver.report(inputs)
         if reaches:

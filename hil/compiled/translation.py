@@ -20,7 +20,7 @@ from hil.toolchain.folding import value_of
 from hil.toolchain.front import Entry, typed
 from hil.toolchain.linking import Constant
 from hil.toolchain.program import ARRAYS, Class, Function, Slot
-from hil.toolchain.source import Module
+from hil.toolchain.source import Module, Source
 from hil.toolchain.syntax import walk
 
 SUPPORT = Path(__file__).with_name("c")
@@ -31,7 +31,7 @@ Every value, and every intermediate result, stays within ±2^30, so int32_t cann
 sets up an object in memory that its caller provides. There is no heap, no floating point and no recursion."""
 
 
-def translate(source: Path, entries: Sequence[Entry], *, checked: bool = False) -> str:
+def translate(source: Source, entries: Sequence[Entry], *, checked: bool = False) -> str:
     """Return the C of all that `entries` reach in the package at `source`. If `checked`, it traps its own faults."""
     unit = Unit(*typed(source, entries), checked=checked)
     program = unit.program

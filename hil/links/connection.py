@@ -12,17 +12,22 @@ from flight.alarms import WAS_RESET
 from flight.layout import RATE
 from ground.errors import InputError
 from ground.tables.file import REFUSALS, checked_table, current_table
+from hil.links.explained import ExplainedLink
 from hil.links.frames import FrameFinder, is_whole, kind_of, packed, words_of
 from hil.links.in_process import InProcessLink
 from hil.links.link import Link, LinkError
 from hil.links.ports import names_port, open_port, resolve_port
 from hil.links.process import ProcessLink
 from hil.links.serial_link import SerialLink
+from hil.toolchain.own import check_source
+from hil.toolchain.source import FLIGHT_SOURCE, OwnSource, Source
+
+_IMPLEMENTATIONS = {frame.CPYTHON: "cpython", frame.MICROPYTHON: "micropython", frame.IN_C: "c"}
 
 
 @dataclass(frozen=True)
 class ComputerReport:
-    """What a flight computer said of itself. Sizes are bytes and `worst_step` is s; CPython cannot tell these.
+    """What a flight computer said of itself. Sizes are bytes and `worst_step` is s; only MicroPython tells these.
 
     `heap_locked` means that a trial allocation failed inside the loop, and `bytes_allocated` is how much the heap
     grew while the loop ran. `overruns` are real-time steps answered after their end. `bad_frames` reached it damaged.
@@ -41,17 +46,22 @@ class ComputerReport:
     link: str
 
 
-def open_link(on: str | os.PathLike[str] | Link, table: bytes) -> Link:
-    """Start or reach the flight computer that `--on` names."""
-    if isinstance(on, Link):
-        return on
-    on, table = os.fspath(on), current_table(table)
+def open_link(on: str | os.PathLike[str] | Link, table: bytes, source: Source = FLIGHT_SOURCE) -> Link:
+    """Start the flight computer that `--on` names, on `source`; or reach one that is taken to hold it."""
+    table = current_table(table)
+    in_process = not isinstance(on, Link) and os.fspath(on).casefold() == "cpython"
+    check_source(source, table, debugging=in_process)
+    if in_process:
+        return InProcessLink(table, source=source)
+    link = on if isinstance(on, Link) else _outside(os.fspath(on), table, source)
+    return ExplainedLink(link, table, source) if isinstance(source, OwnSource) else link
+
+
+def _outside(on: str, table: bytes, source: Source) -> Link:
     if on.casefold() == "micropython":
-        return ProcessLink(table)
-    if on.casefold() == "cpython":
-        return InProcessLink(table)
+        return ProcessLink(table, source=source)
     if os.path.isfile(on) or shutil.which(on):
-        return ProcessLink(table, on if os.path.isfile(on) else shutil.which(on))
+        return ProcessLink(table, on if os.path.isfile(on) else shutil.which(on), source=source)
     if names_port(on):
         return SerialLink(open_port(*resolve_port(on)))
     raise InputError(
@@ -122,7 +132,7 @@ class Connection:
 
         micro = lives[-1][frame.STATUS_IMPLEMENTATION] == frame.MICROPYTHON
         return ComputerReport(
-            implementation="micropython" if micro else "cpython",
+            implementation=_IMPLEMENTATIONS.get(lives[-1][frame.STATUS_IMPLEMENTATION], "unknown"),
             word_bits=lives[-1][frame.STATUS_WORD_BITS],
             heap_locked=all(column(frame.STATUS_HEAP_LOCKED)),
             bytes_allocated=sum(column(frame.STATUS_ALLOCATED)) if micro else None,

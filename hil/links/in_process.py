@@ -6,13 +6,16 @@ from collections import deque
 from flight.endpoint import Endpoint
 from flight.frame import NOTHING, RESTART
 from hil.links.link import Link, LinkError
+from hil.toolchain.front import ENDPOINT
+from hil.toolchain.interpreting import made
+from hil.toolchain.source import FLIGHT_SOURCE, Source
 
 
 class InProcessLink(Link):
     name = "CPython, in this process"
 
-    def __init__(self, table: bytes) -> None:
-        self._endpoint = Endpoint(io.BytesIO(table))
+    def __init__(self, table: bytes, *, source: Source = FLIGHT_SOURCE) -> None:
+        self._endpoint: Endpoint = made(source, ENDPOINT, io.BytesIO(table))
         self._replies: deque[bytes] = deque()
 
     def send(self, data: bytes) -> None:

@@ -11,8 +11,9 @@ from pathlib import Path
 from flight.frame import FIRST_RIDER, FRAME_BYTES, KIND_AT, SYNC_FIRST
 from ground.errors import InputError
 from hil.links.link import Link, LinkError, last_words
-from hil.toolchain.building import BYTECODE, FLIGHT_SOURCE, SOURCE, build, write_files
+from hil.toolchain.building import BYTECODE, SOURCE, build, write_files
 from hil.toolchain.features import heap_for
+from hil.toolchain.source import FLIGHT_SOURCE, Source
 
 _PATIENCE = 120.0  # s; the first start compiles the WebAssembly module
 
@@ -22,7 +23,7 @@ _LAUNCH = "from flight.board.ports import Stream\nfrom flight.loop import Loop, 
 class ProcessLink(Link):
     """Runs `executable`, or with None the 32-bit WebAssembly build, on a copy of the flight code and the table."""
 
-    def __init__(self, table: bytes, executable: str | None = None, *, source: Path = FLIGHT_SOURCE) -> None:
+    def __init__(self, table: bytes, executable: str | None = None, *, source: Source = FLIGHT_SOURCE) -> None:
         self._folder = tempfile.TemporaryDirectory(prefix="softdock-")
         folder = Path(self._folder.name)
         files = build({"launch": _LAUNCH}, BYTECODE if executable is None else SOURCE, table=table, source=source)

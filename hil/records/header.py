@@ -15,17 +15,20 @@ from ground.orbits import Body
 from ground.scenario.rigid import ATTITUDE_KEYS, RigidBody, rigid_body
 from ground.scenario.settings import Settings
 from ground.tables import Mission
-from ground.tables.decoded import FloatTable
+from ground.tables.decoded import FloatTable, describe_parameters
 from ground.tables.words import STATE_UNITS
 from hil.plant.plant import OWN_PLANT
 from hil.records.log import ANSWERED, FlightLog, recorded_answer
 from hil.result import CommandDigest
-from hil.toolchain.building import flight_code_hash
+from hil.toolchain.own import flight_code_hash, own_folder
+from hil.toolchain.source import FLIGHT_SOURCE, Source
 
 _ERROR_MODEL = {"radar", "docking_sensor", "accelerometer", "errors", "environment", "vehicle", "gyro", "star_tracker"}
 
 
-def log_header(mission: Mission, seed: int, computer: str, plant: str = OWN_PLANT) -> dict[str, Any]:
+def log_header(
+    mission: Mission, seed: int, computer: str, plant: str = OWN_PLANT, source: Source = FLIGHT_SOURCE
+) -> dict[str, Any]:
     """Return the header of a new log."""
     scenario, body = mission.scenario, rigid_body(mission.scenario)
     unused: Any = {} if body else {name: set(keys) if keys else True for name, keys in ATTITUDE_KEYS.items()}
@@ -35,7 +38,8 @@ def log_header(mission: Mission, seed: int, computer: str, plant: str = OWN_PLAN
     )
     return {
         "softdock": version("softdock"),
-        "flight_code": flight_code_hash(),
+        "flight_code": flight_code_hash(source),
+        "flight": own_folder(source),
         "name": Path(scenario.name).name,
         "scenario": scenario.text,
         "overrides": scenario.overrides,
@@ -94,6 +98,8 @@ def describe_log(log: FlightLog) -> dict[str, Any]:
         "version": log.version,
         **{key: log.header[key] for key in ("name", "seed", "computer", "rate", "scenario", "overrides")},
         "plant": log.header.get("plant", OWN_PLANT),
+        **{key: log.header.get(key) for key in ("flight", "flight_code")},
+        "parameters": describe_parameters(log.table),
         "table_checksum": log.table[-3:].hex(),
         "steps": len(log.records),
         "duration": float(log.records["step"][-1] / log.header["rate"]) if len(log.records) else 0.0,

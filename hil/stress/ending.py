@@ -7,6 +7,7 @@ from ground.tables import Mission
 from hil.compiled.batch import fly_batch
 from hil.plant.plant import Contact
 from hil.stress.trial import Trial
+from hil.toolchain.source import FLIGHT_SOURCE, Source, TrapError
 
 
 @dataclass(frozen=True)
@@ -21,16 +22,19 @@ class Ending:
     entry_angle: float = 0.0
     duration: float = 0.0
     alarms: tuple[int, ...] = ()
+    onsets: tuple[tuple[float, float] | None, ...] = ()
     error: str | None = None
 
 
-def ending_of(trial: Trial, mission: Mission, *, compiled: bool) -> Ending:
+def ending_of(trial: Trial, mission: Mission, *, compiled: bool, source: Source = FLIGHT_SOURCE) -> Ending:
     """Fly a trial on the checked build. A fault that breaks the code is a finding, and must not end the search."""
     varied = trial.applied_to(mission)
     try:
-        run = fly_batch(varied, [trial.seed], compiled=compiled, checked=True)[0]
+        run = fly_batch(varied, [trial.seed], compiled=compiled, checked=True, source=source)[0]
     except (MemoryError, OSError):
         raise
+    except TrapError as error:
+        return Ending("error", "error", error=str(error))
     except Exception as error:
         return Ending("error", "error", error=f"{type(error).__name__}: {error}")
     return Ending(**{field.name: getattr(run, field.name) for field in fields(Ending) if field.name != "error"})

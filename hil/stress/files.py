@@ -1,7 +1,9 @@
 """Each finding as a scenario file that stands by itself."""
 
 import itertools
+import os
 import re
+import shlex
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -11,12 +13,14 @@ from ground.files.atomic import write_file
 from ground.scenario import Scenario
 from ground.scenario.document import overridden, read_toml
 from ground.tables import Mission
-from hil.campaign.command import as_written, toml_value
+from hil.campaign.command import as_written, fly_words, toml_value
 from hil.stress.findings import Finding, Group
 from hil.stress.summary import cause_text
 
 
-def write_findings(out: Path, mission: Mission, groups: Sequence[Group]) -> tuple[Finding, ...]:
+def write_findings(
+    out: Path, mission: Mission, groups: Sequence[Group], flight: str | None = None
+) -> tuple[Finding, ...]:
     """Write a file for each group, into a folder of `out` that no other search has used."""
     if not groups:
         return ()
@@ -27,9 +31,10 @@ def write_findings(out: Path, mission: Mission, groups: Sequence[Group]) -> tupl
             "-"
         )
         path = folder / f"{number:03}-{words or 'as-given'}.toml"
-        finding = group.finding(str(path))
+        finding = group.finding(str(path), flight)
+        command = shlex.join(fly_words(path.name, trial.seed, flight and os.path.abspath(flight)))
         heading = (
-            f"# Unsafe ({finding.hazard}): {cause_text(finding)}.\n# softdock fly {path.name} --seed {trial.seed}\n"
+            f"# Unsafe ({finding.hazard}): {cause_text(finding)}.\n# {''.join(filter(str.isprintable, command))}\n"
         )
         write_file(path, heading + scenario_text(trial.applied_to(mission).scenario))
         findings.append(finding)

@@ -23,7 +23,7 @@ class Finding:
     greatest such range, `closing_speeds` those of any contact, and `sizes` those of each part's magnitude, with its
     unit. `push_away` is the share of its thrust away from the port that the file's faults leave to string "A", to "B"
     and to the "main" engine, and `can_push_away` whether any string has some. If the flight raised an `error`, its
-    `hazard` is "error".
+    `hazard` is "error". `flight` is the folder of flight source that flew it, if that was a user's.
     """
 
     scenario: str
@@ -40,6 +40,7 @@ class Finding:
     push_away: dict[str, float]
     can_push_away: bool
     error: str | None
+    flight: str | None = None
 
     def to_json(self) -> dict[str, Any]:
         """Return one of the `findings` that `softdock stress --json` prints."""
@@ -78,7 +79,7 @@ class Group:
                 self._widen(label(part), abs(size[0]))
                 self._units[label(part)] = size[1]
 
-    def finding(self, file: str) -> Finding:
+    def finding(self, file: str, flight: str | None = None) -> Finding:
         """Return the finding whose `example` is in `file`."""
         trial = self.example.trial
         return Finding(
@@ -96,6 +97,7 @@ class Group:
             push_away=self._push_away(self.example),
             can_push_away=self._rank(self.example)[0],
             error=self.example.run.error,
+            flight=flight,
         )
 
     def _push_away(self, failure: Failure) -> dict[str, float]:

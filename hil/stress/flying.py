@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from ground.scenario.happenings import Timed
 from ground.tables import Mission
 from hil.campaign.batches import check_code
-from hil.compiled.batch import fly_batch
 from hil.stress.ending import Ending, ending_of
 from hil.stress.shrinking import needed_parts, plain_numbers
 from hil.stress.trial import Trial
+from hil.toolchain.source import FLIGHT_SOURCE, OwnSource
 
 
 @dataclass(frozen=True)
@@ -40,6 +40,7 @@ class TrialBatch:
     polish: bool
     compiled: bool
     code: str
+    source: OwnSource | None = None
 
     @property
     def seeds(self) -> list[int]:
@@ -54,7 +55,7 @@ class TrialBatch:
     def _flown(self, number: int, trial: Trial) -> Flown:
         @functools.cache
         def run_of(each: Trial) -> Ending:
-            return ending_of(each, self.mission, compiled=self.compiled)
+            return ending_of(each, self.mission, compiled=self.compiled, source=self.source or FLIGHT_SOURCE)
 
         def fails(each: Trial) -> bool:
             return run_of(each).hazard == run.hazard
@@ -71,7 +72,6 @@ class TrialBatch:
             return None
         own = self.mission.scenario
         timed: list[Timed] = [*(trial.faults or trial.orders)]
-        onsets = fly_batch(trial.applied_to(self.mission), [trial.seed], compiled=self.compiled, checked=True)[0].onsets
-        added = onsets[len(own.fault) + (0 if trial.faults else len(own.order)) :]
+        added = run.onsets[len(own.fault) + (0 if trial.faults else len(own.order)) :]
         begun = [(onset[0], each.at_range or onset[1]) for each, onset in zip(timed, added, strict=False) if onset]
         return max(begun, key=lambda onset: (onset[0], -onset[1]))[1] if begun else None

@@ -11,11 +11,11 @@ from ground.files.atomic import replacing
 from ground.scenario import Scenario
 from ground.tables import Mission, build_mission
 from hil.campaign.batches import batch_size, code_hash
+from hil.campaign.command import naming_the_run
 from hil.campaign.run import MOST_FAULTS, check_request, open_workers
 from hil.campaign.workers import Workers
 from hil.compiled.batch import fly_batch
 from hil.compiled.cache import compiled_flight_code
-from hil.compiled.pilots import TrapError
 from hil.plant.dispersions import stream
 from hil.stress.close_calls import CloseCalls
 from hil.stress.draws import Draws
@@ -26,6 +26,8 @@ from hil.stress.flying import Flown, TrialBatch
 from hil.stress.perturbing import neighbour
 from hil.stress.result import StressResult, Tally
 from hil.stress.trial import Trial
+from hil.toolchain.own import check_source, flight_source, own_folder
+from hil.toolchain.source import OwnSource, Source
 
 _ROUNDS = 10
 _ROUND_SIZES = (20, 4000)  # least and most runs; only one round is ever in memory
@@ -43,12 +45,13 @@ def run_stress(
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Callable[[int, int], None] | None = None,
+    flight: str | os.PathLike[str] | None = None,
 ) -> StressResult:
     """Search `runs` flights with faults, orders and mismatches, on top of the scenario's own, for unsafe ones.
 
     The folder `out` gets report.html, unsafe.csv and, if any flight is unsafe, a new folder findings-N with a scenario
     file for each cause. `seed` fixes the whole search. `workers`, `scheduler` and `progress` are as for `run_campaign`,
-    and change no result.
+    and change no result. So is `flight`, a folder of flight source to search in place of softdock's.
     """
     check_request(scenario, runs, seed, 0, name="The search")
     for table, added in _MOST_ADDED.items():
@@ -57,9 +60,9 @@ def run_stress(
                 f"The scenario has {given} {table}s, and the search adds up to {added}; "
                 f"{MOST_FAULTS} is the most there can be."
             )
-    folder = Path(out)
+    folder, source = Path(out), flight_source(flight)
     with closing(open_workers(workers, scheduler)) as pool:
-        search = _Search(build_mission(scenario), pool, runs, seed, progress or (lambda *_: None))
+        search = _Search(build_mission(scenario), pool, runs, seed, progress or (lambda *_: None), source)
         with replacing(folder / "unsafe.csv") as unsafe:
             from hil.stress.report import write_stress_report
 
@@ -69,7 +72,8 @@ def run_stress(
                 unsafe.writelines(map(unsafe_row, search.fly_round(range(first, min(first + size, runs)))))
             groups = search.tally.groups()
             search.polish(groups[: _POLISHED[0] + int(_POLISHED[1] * runs)])
-            result = search.tally.result(int(seed), search.near, write_findings(folder, search.mission, groups))
+            findings = write_findings(folder, search.mission, groups, own_folder(source))
+            result = search.tally.result(int(seed), search.near, findings)
             write_stress_report(folder / "report.html", scenario, result)
     return result
 
@@ -78,16 +82,22 @@ class _Search:
     """Runs are drawn and taken in by their numbers, so the order in which workers finish changes nothing."""
 
     def __init__(
-        self, mission: Mission, workers: Workers, runs: int, seed: int, progress: Callable[[int, int], None]
+        self,
+        mission: Mission,
+        workers: Workers,
+        runs: int,
+        seed: int,
+        progress: Callable[[int, int], None],
+        source: Source,
     ) -> None:
+        check_source(source, mission.table)
+        self._own = source if isinstance(source, OwnSource) else None
         self.mission, self.tally, self.near = mission, Tally(mission.scenario), 0
         self._workers, self._runs, self._seed, self._progress = workers, runs, seed, progress
         self._calls = CloseCalls(mission.scenario)
-        self._compiled = compiled_flight_code(checked=True) is not None  # before the workers want it
-        try:
-            self._typical = fly_batch(mission, [seed], compiled=self._compiled, checked=True)[0]
-        except TrapError as error:
-            raise TrapError(f"{error} That was in {mission.scenario.name} as it stands, with seed {seed}.") from None
+        self._compiled = compiled_flight_code(source, checked=True) is not None  # before the workers want it
+        with naming_the_run(mission.scenario, seed, None, source):
+            self._typical = fly_batch(mission, [seed], compiled=self._compiled, checked=True, source=source)[0]
 
     def fly_round(self, numbers: range) -> list[Flown]:
         """Draw these runs, fly them, and take them in."""
@@ -122,4 +132,4 @@ class _Search:
     def _batches(self, trials: Iterable[tuple[int, Trial]], size: int, *, polish: bool) -> Iterable[TrialBatch]:
         waiting = iter(trials)
         while some := dict(islice(waiting, size)):
-            yield TrialBatch(self.mission, some, polish, self._compiled, code_hash())
+            yield TrialBatch(self.mission, some, polish, self._compiled, code_hash(), self._own)

@@ -3,6 +3,8 @@
 import shlex
 from typing import TYPE_CHECKING
 
+from hil.campaign.command import fly_words
+
 if TYPE_CHECKING:
     from hil.stress.findings import Finding
     from hil.stress.result import StressResult
@@ -56,12 +58,11 @@ def finding_lines(finding: "Finding") -> list[str]:
     seen.append(f"a thruster can push away{weakly}" if finding.can_push_away else main)
     seen += [] if finding.error is None else [finding.error]
     struck = "" if finding.range is None else f" (struck at {_length(finding.range)})"
-    file = f"./{finding.scenario}" if finding.scenario.startswith("-") else finding.scenario
     return [
         f"{cause_text(finding)}: {finding.hazard}, {_counted(finding.runs, 'run')} ({finding.category})",
         f"    {'; '.join(seen)}",
         *([f"    example: {finding.example}{struck}"] if finding.example else []),
-        f"    {shlex.join(['softdock', 'fly', file, '--seed', str(finding.seed)])}",
+        f"    {shlex.join(fly_words(finding.scenario, finding.seed, finding.flight))}",
     ]
 
 

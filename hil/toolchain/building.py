@@ -1,6 +1,5 @@
 """Builds the flight code for a MicroPython computer: as source, as bytecode, or with machine code as well."""
 
-import hashlib
 import subprocess
 import tempfile
 from bisect import bisect
@@ -11,7 +10,6 @@ from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
-import flight
 from ground.errors import SoftdockError
 from hil.toolchain.cache import cached, fingerprint
 from hil.toolchain.constants import folded_modules, folded_program
@@ -19,10 +17,8 @@ from hil.toolchain.expanding import expanded
 from hil.toolchain.features import heap_for, settings_for
 from hil.toolchain.joining import FAST_MODULE, imported_by, is_outer, linked_module, native_candidates, relinked
 from hil.toolchain.shortening import attribute_names, outside_names, shortened
-from hil.toolchain.source import read_package
+from hil.toolchain.source import FLIGHT_SOURCE, Source, read_package
 from hil.toolchain.viper import with_viper
-
-FLIGHT_SOURCE = Path(flight.__file__).parent
 
 # In the order of their numbers in `sys.implementation._mpy`, from 1.
 ARCHITECTURES = (
@@ -52,12 +48,6 @@ class CodeForm:
 SOURCE, BYTECODE = CodeForm(compiled=False), CodeForm(compiled=True)
 
 
-@cache
-def flight_code_hash() -> str:
-    """Return a hash of the flight source, by which a log or a store knows the code that flew it."""
-    return hashlib.sha256(b"".join(path.read_bytes() for path in sorted(FLIGHT_SOURCE.rglob("*.py")))).hexdigest()
-
-
 def forms_for(mpy: int) -> list[CodeForm]:
     """Return the forms that a computer with this `sys.implementation._mpy` can load, fastest first."""
     if mpy & 255 != _VERSION:
@@ -69,7 +59,7 @@ def forms_for(mpy: int) -> list[CodeForm]:
 
 
 def build(
-    programs: Mapping[str, str], form: CodeForm, *, table: bytes | None = None, source: Path = FLIGHT_SOURCE
+    programs: Mapping[str, str], form: CodeForm, *, table: bytes | None = None, source: Source = FLIGHT_SOURCE
 ) -> dict[str, bytes]:
     """Return the files, by name, of some modules and of the flight code they use.
 
@@ -117,7 +107,7 @@ def _fastest_that_fits(linked: str, kept: set[str], form: CodeForm, room: int, c
     return compiled(bisect(range(1, fastest + 1), room, key=lambda speed: len(compiled(speed))))
 
 
-def kept_names(programs: Mapping[str, str], source: Path = FLIGHT_SOURCE) -> set[str]:
+def kept_names(programs: Mapping[str, str], source: Source = FLIGHT_SOURCE) -> set[str]:
     """Return the names that a compiled build leaves as they are: all that the programs or the board's own code use."""
     modules = read_package(source)
     del modules[FAST_MODULE]
@@ -126,7 +116,7 @@ def kept_names(programs: Mapping[str, str], source: Path = FLIGHT_SOURCE) -> set
 
 
 def joined(
-    programs: Mapping[str, str], *, fast: bool, table: bytes | None = None, source: Path = FLIGHT_SOURCE
+    programs: Mapping[str, str], *, fast: bool, table: bytes | None = None, source: Source = FLIGHT_SOURCE
 ) -> dict[str, str]:
     """Return the text of each module, and as "flight" that of the flight code they use, joined into one."""
     settings = settings_for(table)
@@ -147,7 +137,7 @@ def write_files(folder: Path, files: Mapping[str, bytes]) -> None:
         (folder / name).write_bytes(content)
 
 
-def stage_flight_code(folder: Path, *, source: Path = FLIGHT_SOURCE, compiled: bool) -> None:
+def stage_flight_code(folder: Path, *, source: Source = FLIGHT_SOURCE, compiled: bool) -> None:
     """Put the whole package `flight` in `folder`, module by module, for a script that imports from it."""
     modules = folded_modules(source)
     del modules[Path("flight/board/fast.py")]

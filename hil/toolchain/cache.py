@@ -3,7 +3,7 @@
 import hashlib
 import os
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -11,6 +11,7 @@ import platformdirs
 
 from ground.errors import InputError
 from ground.files.atomic import write_file
+from hil.toolchain.source import Source, files_of
 
 _TOOLS = Path(__file__).parent
 
@@ -20,12 +21,13 @@ def cache_folder() -> Path:
     return Path(os.environ.get("SOFTDOCK_CACHE") or platformdirs.user_cache_path("softdock")) / "compiled"
 
 
-def fingerprint(folders: list[Path], *choices: object) -> str:
+def fingerprint(folders: Sequence[Source], *choices: object) -> str:
     """Return a hash of the source in some folders, of this toolchain, and of the `repr` of some choices."""
     digest = hashlib.sha256(repr((sys.version_info[:2], choices)).encode())
     for folder in (*folders, _TOOLS):
-        for path in sorted(each for each in folder.rglob("[!.]*") if each.suffix in (".py", ".c", ".h")):
-            digest.update(repr((path.relative_to(folder).as_posix(), path.stat().st_size)).encode() + path.read_bytes())
+        in_c = sorted(folder.rglob("[!.]*.[ch]")) if isinstance(folder, Path) else []
+        for name, content in (*files_of(folder), *((path.name, path.read_bytes()) for path in in_c)):
+            digest.update(repr((name, len(content))).encode() + content)
     return digest.hexdigest()[:20]
 
 

@@ -10,20 +10,20 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from hil.toolchain.linking import Constant, Linker
-from hil.toolchain.source import Module
+from hil.toolchain.source import Module, Source
 from hil.toolchain.syntax import walk
 
 # Code on the board may import these modules' constants, so their definitions stay.
 _PUBLIC = ("flight.frame", "flight.fixed", "flight.modes", "flight.alarms")
 
 
-def folded_modules(source: Path, settings: Mapping[str, int] | None = None) -> dict[Path, str]:
+def folded_modules(source: Source, settings: Mapping[str, int] | None = None) -> dict[Path, str]:
     """Return the text of each module of the package at `source`, by its path from `flight/` on."""
     linker = Linker(source, settings)
     return {module.path: _folded(module.text, module, linker) for module in linker.modules.values()}
 
 
-def folded_program(program: str, source: Path, settings: Mapping[str, int] | None = None) -> str:
+def folded_program(program: str, source: Source, settings: Mapping[str, int] | None = None) -> str:
     """Return a program with the constants it imports from that package folded likewise."""
     return _folded(program, None, Linker(source, settings))
 

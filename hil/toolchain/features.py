@@ -12,6 +12,7 @@ def settings_for(table: bytes | None) -> dict[str, int]:
     needed = {
         "WITH_ATTITUDE": layout.RIGID_BODY in present,
         "WITH_TURNED_PORT": layout.PORT in present,
+        "WITH_PARAMETERS": layout.PARAMETERS in present,
         "WITH_RETREAT": layout.GUARD not in present,
     }
     return {f"flight.features.{name}": int(value) for name, value in needed.items()}

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
 
 from hil.toolchain.linking import Linker
 from hil.toolchain.memory import Memory
 from hil.toolchain.program import Program
+from hil.toolchain.source import Source
 from hil.toolchain.subset import Typer
 
 
@@ -25,11 +25,12 @@ DRIVER = Entry("flight.driver", "Driver", ("__init__",), ("report", "step"))
 ENDPOINT = Entry("flight.endpoint", "Endpoint", ("set_up", "restart"), ("feed", "answer", "next_rider"))
 
 
-def typed(source: Path, entries: Sequence[Entry]) -> tuple[Program, Memory]:
+def typed(source: Source, entries: Sequence[Entry]) -> tuple[Program, Memory]:
     """Return all that `entries` reach in the package at `source`, or raise a SourceError if it leaves the subset."""
     linker = Linker(source)
     definitions = linker.link((entry.module, entry.name) for entry in entries)
-    program = Program(linker.constants, linker.imported([*(entry.module for entry in entries), *linker.modules]))
+    modules = linker.imported([*(entry.module for entry in entries), *linker.modules])
+    program = Program(linker.constants, modules, linker.parameters)
     starts = [(entry.name, method) for entry in entries for method in entry.start]
     steps = [(entry.name, method) for entry in entries for method in entry.step]
     Typer(program, definitions).run(starts + steps)

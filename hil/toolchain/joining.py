@@ -13,7 +13,7 @@ from hil.toolchain.inlining import inline
 from hil.toolchain.linking import Definition, Linker, modules_named
 from hil.toolchain.program import Program
 from hil.toolchain.pruning import IdleArithmetic, fold_literals, pruned
-from hil.toolchain.source import Module, read_package
+from hil.toolchain.source import Module, Source, read_package
 from hil.toolchain.syntax import functions_of, walk
 
 FAST_MODULE = "flight.board.fast"
@@ -22,7 +22,7 @@ FAST_MODULE = "flight.board.fast"
 _PRELUDE = "abs, max, min = abs, max, min"
 
 
-def linked_module(source: Path, program: str, kept: set[str], settings: Mapping[str, int], *, fast: bool) -> str:
+def linked_module(source: Source, program: str, kept: set[str], settings: Mapping[str, int], *, fast: bool) -> str:
     """Return the text of one module with all that `program` imports of the package at `source`.
 
     Methods and attributes whose names are `kept` may be used from outside. `settings` are those of `Linker`.
@@ -47,14 +47,14 @@ def is_outer(module: Module) -> bool:
     return module.name.startswith(("flight.board.", "flight.loop"))
 
 
-def native_candidates(source: Path) -> list[str]:
+def native_candidates(source: Source) -> list[str]:
     """Return the functions most worth rewriting as machine code, best first."""
     listed = read_package(source)[FAST_MODULE].bindings["NATIVE"]
     assert isinstance(listed, ast.Assign)
     return str(ast.literal_eval(listed.value)).split()
 
 
-def imported_by(source: Path, program: str) -> list[Path]:
+def imported_by(source: Source, program: str) -> list[Path]:
     """Return the paths of the modules that `program` needs."""
     named = [name for node in _flight_imports(program) for name in modules_named(node)]
     return [module.path for module in Linker(source).imported(named)]

@@ -8,11 +8,11 @@ import ast
 import builtins
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any, TypeVar
 
+from flight.parameters import parameter_key
 from hil.toolchain.folding import DeadBranches, value_of
-from hil.toolchain.source import Module, SourceError, read_package
+from hil.toolchain.source import Module, Source, SourceError, read_package
 from hil.toolchain.syntax import stored_names, walk
 
 _Node = TypeVar("_Node", bound=ast.AST)
@@ -40,11 +40,13 @@ class Linker:
 
     With `settings`, the link is for MicroPython: those constants, by their keys, get other values, and dead branches
     and annotations are dropped. The functions of the module `twins` replace their namesakes in what it imports.
+    `parameters` gets the name and the kind of each that the linked code reads from the table, and the place.
     """
 
-    def __init__(self, source: Path, settings: Mapping[str, int] | None = None, twins: str | None = None) -> None:
+    def __init__(self, source: Source, settings: Mapping[str, int] | None = None, twins: str | None = None) -> None:
         self.modules = read_package(source)
         self.constants: dict[str, Constant] = {}
+        self.parameters: list[tuple[str, int, str]] = []
         self._settings = settings
         self._twins = None if twins is None else self.modules[twins]
         self._folder = source.name
@@ -173,8 +175,10 @@ class _Resolver(ast.NodeTransformer):
         self._module = module
         self._annotations = annotations
         self._locals: set[str] = set()
+        self._function = ""
 
     def visit_FunctionDef(self, node: ast.FunctionDef) -> ast.AST:
+        self._function = node.name
         viper = "micropython.viper" in map(ast.unparse, node.decorator_list)  # which alone reads annotations
         for argument in () if viper else node.args.args:
             argument.annotation = self._unquoted(argument.annotation)
@@ -203,6 +207,22 @@ class _Resolver(ast.NodeTransformer):
                     raise self._module.error(node, "a module's globals cannot be changed; keep state in an object")
                 return self._global(owner, node.attr, node)
         return self.generic_visit(node)
+
+    def visit_Call(self, node: ast.Call) -> ast.AST:
+        """A parameter's name becomes its key, since flight code has no strings."""
+        self.generic_visit(node)
+        callee = self.globals.get(node.func)
+        if callee is None or (callee.module.name, callee.name) != ("flight.parameters", "parameter"):
+            return node
+        match node.args, self._function:
+            case [_, ast.Constant(str(name)), ast.Constant(int(kind))], "__init__":
+                self._linker.parameters.append((name, kind, f"{self._module.title}, line {node.lineno}"))
+                node.func = self._global(callee.module, "keyed_parameter", node.func)
+                node.args[1] = ast.copy_location(ast.Constant(parameter_key(ascii(name)[1:-1])), node.args[1])
+                return node
+        raise self._module.error(
+            node, 'read a parameter in `__init__`, written out as `parameter(table, "name", SPEED)`'
+        )
 
     def visit_Name(self, node: ast.Name) -> ast.AST:
         if node.id in self._locals or not isinstance(node.ctx, ast.Load):

@@ -70,10 +70,12 @@ class Program:
 
     Each expression has its kind in `kinds`; and in `slots` the place it names, or that a call returns or makes.
     `arguments` has those of each call by their parameters, in the order they are worked out, with the defaults.
+    `parameters` are those of `Linker`.
     """
 
     constants: dict[str, Constant]
     modules: list[Module]
+    parameters: list[tuple[str, int, str]]
     classes: dict[str, Class] = field(default_factory=dict)
     functions: dict[str, Function] = field(default_factory=dict)
     tables: dict[str, Slot] = field(default_factory=dict)

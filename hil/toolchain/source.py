@@ -1,15 +1,41 @@
-"""The modules of a flight package as text, and the error that points into one."""
+"""The modules of a flight package as text, and the errors that point into one."""
 
 import ast
 import io
 import tokenize
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from pathlib import Path
 
-from ground.errors import InputError
+import flight
+from ground.errors import InputError, SoftdockError
 from ground.files.text import decode, read_bytes
 from hil.toolchain.syntax import bound, is_docstring
+
+FLIGHT_SOURCE = Path(flight.__file__).parent
+
+Files = tuple[tuple[str, bytes], ...]
+
+
+@dataclass(frozen=True)
+class OwnSource:
+    """A user's `files`, as they were when read from the `folder` that was `given`. It can go to another machine."""
+
+    given: str
+    folder: Path
+    files: Files = field(repr=False)
+
+    @property
+    def name(self) -> str:
+        """The folder's name, with which messages name its files."""
+        return self.folder.name
+
+
+Source = Path | OwnSource
+
+
+class TrapError(SoftdockError):
+    """The flight code has done what would allocate or raise on a board. The message begins with the file and line."""
 
 
 class SourceError(InputError):
@@ -79,12 +105,20 @@ class Module:
         return [each for statement in self.tree.body for each in _guarded(statement) or [statement]]
 
 
-def read_package(source: Path) -> dict[str, Module]:
-    """Return the modules in the folder `source`, by the names they have as the package `flight`."""
-    paths = [path for path in sorted(source.rglob("*.py")) if not path.name.startswith(".")]
-    if not paths:
+def files_of(source: Source) -> Files:
+    """Return a package's Python files, without those that are hidden or in a hidden folder."""
+    if isinstance(source, OwnSource):
+        return source.files
+    paths = [path.relative_to(source) for path in sorted(source.rglob("*.py"))]
+    shown = [path for path in paths if not any(part.startswith(".") for part in path.parts)]
+    return tuple((path.as_posix(), read_bytes(source / path, 10**6)) for path in shown)
+
+
+def read_package(source: Source) -> dict[str, Module]:
+    """Return the modules in `source`, by the names they have as the package `flight`."""
+    modules = [_module(Path(path), source.name, content) for path, content in files_of(source)]
+    if not modules:
         raise InputError(f"{source} holds no flight source.")
-    modules = [_module(path.relative_to(source), source.name, read_bytes(path, 10**6)) for path in paths]
     return {module.name: module for module in modules}
 
 

@@ -27,7 +27,7 @@ from hil.toolchain.program import (
     Slot,
 )
 from hil.toolchain.source import Module, SourceError
-from hil.toolchain.syntax import always_returns, is_docstring, walk
+from hil.toolchain.syntax import always_returns, is_debugging, is_docstring, walk
 
 _MAKERS = {"zeros": WORDS, "bytearray": BYTES}
 _TABLE_KINDS = {"words": WORDS, "starts": WORDS, "counts": WORDS, "check": INT}
@@ -383,7 +383,8 @@ class _Body:
                 return BOOL if name == "bool" or (kinds == {BOOL} and name in ("min", "max")) else INT
             case "len", [words] if self._kind(words) in ARRAYS:
                 return INT
-        raise module.error(node, f"flight code cannot call `{self._quoted(node)}`")
+        only = ", except in a flight `--on cpython`" if is_debugging(node) else ""
+        raise module.error(node, f"flight code cannot call `{self._quoted(node)}`{only}")
 
     def _make(self, node: ast.Call, kind: str, length: int | None) -> str:
         owner = self._function.owner

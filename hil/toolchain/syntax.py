@@ -21,6 +21,11 @@ def is_docstring(statement: ast.stmt) -> bool:
     return isinstance(statement, ast.Expr) and isinstance(getattr(statement.value, "value", None), str)
 
 
+def is_debugging(node: ast.AST) -> bool:
+    """Return whether a node calls `print` or `breakpoint`."""
+    return isinstance(node, ast.Call) and getattr(node.func, "id", "") in ("print", "breakpoint")
+
+
 def stored_names(scope: ast.AST) -> set[str]:
     """Return the locals of a function or a comprehension, and of any within it."""
     names = set()

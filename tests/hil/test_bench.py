@@ -14,7 +14,7 @@ from hil.links.frames import packed
 from hil.links.link import LinkError
 from hil.links.process import ProcessLink
 from hil.plant.plant import Plant
-from hil.toolchain.building import FLIGHT_SOURCE
+from hil.toolchain.source import FLIGHT_SOURCE
 from tests.support import demo_mission, mission_from
 from tests.virtual_board import MICROPYTHON, needs_unix_port
 

@@ -15,7 +15,7 @@ from hil import fly, replay
 from hil.compiled.batch import fly_batch
 from hil.links.process import ProcessLink
 from hil.stress.trial import Trial
-from hil.toolchain.building import FLIGHT_SOURCE
+from hil.toolchain.source import FLIGHT_SOURCE
 from tests.support import demo_mission, mission_from
 
 UNKIND = Path(__file__).with_name("unkind")

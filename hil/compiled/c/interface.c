@@ -3,8 +3,6 @@
 
 #include "softdock.h"
 
-enum { SOFTDOCK_IN_C = 2 }; /* the implementation that a STATUS frame names */
-
 static Table softdock_table;
 static Endpoint softdock_endpoint;
 static Table softdock_driver_table;

@@ -7,10 +7,11 @@ from pathlib import Path
 import pytest
 
 from hil.boards.image import Image
-from hil.toolchain.building import FLIGHT_SOURCE, build, forms_for, joined, write_files
+from hil.toolchain.building import build, forms_for, joined, write_files
 from hil.toolchain.front import ENDPOINT, typed
 from hil.toolchain.joining import native_candidates
 from hil.toolchain.program import WORDS
+from hil.toolchain.source import FLIGHT_SOURCE
 from hil.toolchain.viper import with_viper
 from tests.flight.board import twins_driver
 from tests.virtual_board import MICROPYTHON, needs_unix_port

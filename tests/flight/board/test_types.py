@@ -6,7 +6,7 @@ import sys
 import sysconfig
 from pathlib import Path
 
-from hil.toolchain.building import FLIGHT_SOURCE
+from hil.toolchain.source import FLIGHT_SOURCE
 
 
 def test_the_flight_code_uses_only_what_micropython_has(tmp_path):

@@ -16,7 +16,8 @@ from hil.links import serial_link
 from hil.links.connection import open_link
 from hil.links.frames import packed, words_of
 from hil.links.link import LinkError
-from hil.toolchain.building import BYTECODE, FLIGHT_SOURCE, SOURCE, CodeForm
+from hil.toolchain.building import BYTECODE, SOURCE, CodeForm
+from hil.toolchain.source import FLIGHT_SOURCE
 from tests.virtual_board import Cable, VirtualBoard, approach, digest_on_cpython, needs_unix_port, turning_approach
 
 pytestmark = needs_unix_port

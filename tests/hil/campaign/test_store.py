@@ -65,7 +65,7 @@ def test_another_campaign_is_refused_but_a_reworded_file_is_not(near, tmp_path, 
             run_campaign(near.with_overrides(change), 2, workers=1, out=tmp_path)
     with pytest.raises(InputError, match="share of random faults"):
         run_campaign(near, 2, workers=1, random_faults=0.1, out=tmp_path)
-    monkeypatch.setattr(store, "code_hash", lambda: "edited")
+    monkeypatch.setattr(store, "code_hash", lambda _: "edited")
     with pytest.raises(InputError, match="different flight code"):
         run_campaign(near, 2, workers=1, out=tmp_path)
     assert (tmp_path / store.STORE_NAME).read_bytes() == before

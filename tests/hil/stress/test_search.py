@@ -1,6 +1,5 @@
 import csv
 import json
-from functools import partial
 from html import escape
 from pathlib import Path
 
@@ -12,12 +11,11 @@ from ground.scenario import load_scenario, parse_scenario
 from ground.tables import build_mission
 from hil.campaign import batches
 from hil.cli import app
-from hil.compiled import batch
 from hil.compiled.batch import fly_batch
-from hil.compiled.cache import compiled_flight_code
-from hil.compiled.pilots import TrapError
 from hil.stress import ending, report, run_stress
 from hil.stress.files import scenario_text as written
+from hil.stress.summary import finding_lines
+from hil.toolchain.source import TrapError
 from tests.hil.toolchain.packages import planted
 from tests.support import scenario_text
 
@@ -111,14 +109,14 @@ def test_a_fault_that_breaks_the_code_is_a_finding(near, tmp_path, monkeypatch, 
     assert (broken.cause, broken.error) == (("abort",), "IndexError: no such band")
 
 
-def test_an_overflow_is_a_finding_or_an_error_with_its_line_and_seed(near, tmp_path, monkeypatch, no_report):
+def test_an_overflow_is_a_finding_or_an_error_with_its_line_and_seed(near, tmp_path, no_report):
     source, line = planted(tmp_path, "computer.py", "self.now = now", "now += (sensors[ORDER] & 3) << 29 >> 29 & 0")
-    monkeypatch.setattr(batch, "compiled_flight_code", partial(compiled_flight_code, source))
-    findings = run_stress(near, 30, out=tmp_path, workers=1).findings
+    findings = run_stress(near, 30, out=tmp_path, workers=1, flight=source).findings
     trapped = [each for each in findings if each.hazard == "error"]
-    assert trapped and all(f"flight/computer.py, line {line}: " in each.error for each in trapped)
+    assert trapped and all(each.error.startswith(f"flight/computer.py, line {line}: ") for each in trapped)
+    assert finding_lines(trapped[0])[-1].endswith(f"--flight {source}")
     with pytest.raises(TrapError, match=rf"line {line}: \d+ is beyond .* with seed {trapped[0].seed}"):
-        run_stress(load_scenario(trapped[0].scenario), 5, seed=trapped[0].seed, out=tmp_path, workers=1)
+        run_stress(load_scenario(trapped[0].scenario), 5, seed=trapped[0].seed, out=tmp_path, workers=1, flight=source)
 
 
 def test_a_scenario_that_is_unsafe_as_given_is_said_to_be(near, tmp_path, monkeypatch):

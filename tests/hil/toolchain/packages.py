@@ -2,7 +2,7 @@
 
 import shutil
 
-from hil.toolchain.building import FLIGHT_SOURCE
+from hil.toolchain.source import FLIGHT_SOURCE
 
 PRELUDE = """from array import array
 from flight.compat import const

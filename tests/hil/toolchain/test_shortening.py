@@ -5,8 +5,9 @@ import keyword
 
 import pytest
 
-from hil.toolchain.building import FLIGHT_SOURCE, joined, kept_names
+from hil.toolchain.building import joined, kept_names
 from hil.toolchain.shortening import attribute_names, outside_names, shortened
+from hil.toolchain.source import FLIGHT_SOURCE
 
 MODULES = {
     "inheritance": """
