@@ -61,7 +61,7 @@ def _default(field: FieldInfo) -> str:
     value = field.default
     if field.is_required():
         return "required"
-    if value is None or isinstance(value, tuple):
+    if value is None or field.default_factory or isinstance(value, tuple):
         return ""
     if isinstance(value, bool | str):
         return f"`{str(value).lower()}`" if isinstance(value, bool) else f'`"{value}"`'

@@ -13,6 +13,6 @@ def test_the_tutorial_runs_as_written_and_prints_what_it_shows(tmp_path):
     page = (Path(__file__).parents[2] / "docs/tutorials/law.md").read_text("utf-8")
     shown = "".join(re.findall(r"```text\n(.*?)```", page, re.DOTALL)).splitlines()
     rest = " ".join(printed.split())
-    for line in shown:  # in their order; Python's own words for an error vary with its version
+    for line in filter(None, shown):  # in order; Python words an error differently by version
         _, found, rest = rest.partition(" ".join(line.partition("Error:")[0].split()))
         assert found, line

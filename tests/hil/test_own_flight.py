@@ -7,6 +7,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 from typer.testing import CliRunner
@@ -76,6 +77,18 @@ def test_a_campaign_s_command_repeats_its_run_and_the_log_knows_the_code(mine, n
     assert stock.exit_code == 1 and f"other flight code, flown with --flight {mine}" in stock.stdout
     assert "0.08 m/s" in command("inspect", log).stdout
     assert not hasattr(flight.guidance.approach, "Bad") and "flight.guidance.bad" not in sys.modules
+
+
+def test_computer_serves_the_user_s_law_to_an_outside_plant(mine, tmp_path):
+    (tmp_path / "near.toml").write_text(scenario_text((0, -3, 0)), "utf-8")
+    plant = [sys.executable, Path(__file__).parent / "cli/frame_plant.py", "0", "-3", "0"]
+    computer = [sys.executable, "-c", "from hil.cli import main; main()", "computer", tmp_path / "near.toml"]
+    given = [
+        f"--set=parameters.{key}={value}" for key, value in settings(laws.AT_SPEED, "6 cm/s")["parameters"].items()
+    ]
+    ran = subprocess.run([*plant, *computer, "--flight", mine, *given], capture_output=True, text=True, timeout=300)
+    assert (ran.returncode, ran.stderr) == (0, "")
+    assert float(ran.stdout.split()[4]) == pytest.approx(0.06, abs=0.005)  # ours closes at 0.075 m/s
 
 
 def test_a_sweep_varies_a_parameter_and_a_store_keeps_to_its_code(mine, near, tmp_path):
