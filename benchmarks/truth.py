@@ -99,7 +99,7 @@ def apart(one: Array, other: Array) -> Array:
 
 def rigid_mission(**truth: str) -> Mission:
     overrides = {f"truth.vehicle.{key}": value for key, value in {"specific_impulse": "1e7 s", **truth}.items()}
-    return build_mission(parse_scenario(example_text("attitude"), overrides=overrides))
+    return build_mission(parse_scenario(example_text("attitude"), overrides=overrides | {"slosh.share": 0}))
 
 
 def compare_orbits() -> bool:
@@ -134,7 +134,7 @@ def compare_bodies(peer: BasiliskSimulator) -> bool:
 
 def main() -> int:
     try:
-        peer = BasiliskSimulator(slosh_share=0)
+        peer = BasiliskSimulator()
     except SoftdockError as error:
         sys.exit(str(error))
     return 0 if all([compare_orbits(), compare_bodies(peer)]) else 1

@@ -1,4 +1,4 @@
-"""The keys and tables that only a vehicle with attitude has: its inertia, its jets, its gyro and its star tracker."""
+"""The keys and tables that only a vehicle with attitude has: its inertia, its jets, its sensors and its slosh."""
 
 import math
 from typing import Annotated, Any, Literal, Self
@@ -90,3 +90,14 @@ class StarTracker(Section):
         if self.outage >= self.outage_interval:
             raise ValueError("outage must be shorter than outage_interval")
         return self
+
+
+class Slosh(Section):
+    """With attitude: propellant that moves, as a mass on a spring. Only the bench knows of it."""
+
+    # The share of the first mode of potential flow in a hemisphere; tests/hil/plant/test_slosh.py derives it.
+    share: Fraction = Field(0.58, ge=0, le=1, description="Of the propellant; 0 for none")
+    frequency: AngularRate | None = Field(
+        None, ge=1e-3, le=20, description="By default, a half-full sphere's under the strongest thrust"
+    )
+    damping: Fraction | None = Field(None, ge=0, le=1, description="Ratio; by default, that of bare walls")

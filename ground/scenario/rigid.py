@@ -185,6 +185,8 @@ def _attitude_keys(settings: Settings) -> Iterator[str]:
     yield from (f"chaser.{key}" for key in ("attitude", "spin") if any(getattr(settings, key, ())))
     if settings.jet:
         yield "[[jet]]"
+    if settings.slosh and settings.slosh.share:
+        yield "[slosh]"
     for number, fault in enumerate(settings.fault, 1):
         needs = {
             "sensor": fault.sensor not in (None, *CHANNELS),

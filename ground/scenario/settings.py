@@ -13,7 +13,7 @@ from pydantic import Field, field_validator, model_validator
 from flight.frame import MOST_JETS
 from ground.arrays import Array
 from ground.errors import InputError
-from ground.scenario.attitude import Gyro, Inertia, Jet, StarTracker
+from ground.scenario.attitude import Gyro, Inertia, Jet, Slosh, StarTracker
 from ground.scenario.fields import (
     Acceleration,
     Angle,
@@ -291,6 +291,7 @@ class Settings(Section):
     accelerometer: Accelerometer = Accelerometer()
     gyro: Gyro = Gyro()
     star_tracker: StarTracker = StarTracker()
+    slosh: Slosh | None = None
     tracking: Tracking = Tracking()
     errors: Errors = Errors()
     environment: Environment = Environment()

@@ -19,10 +19,9 @@ from Basilisk.simulation import (
 from scipy.spatial.transform import Rotation
 
 from ground.arrays import Array
-from ground.errors import InputError
 from ground.orbits import Body
 from ground.orbits.atmosphere import density_profile
-from hil.basilisk.slosh import Slosh
+from hil.plant.slosh import Mode
 
 _AIR_LAYER = 2e3  # m between the rows of the density table, which Basilisk interpolates linearly
 
@@ -73,22 +72,14 @@ def set_force(thruster: Any, force: Array) -> None:
     thruster.thrDir_B = (force / size).tolist() if size else [1.0, 0.0, 0.0]
 
 
-def add_tank(vehicle: Any, thrusters: Any, propellant: float, slosh: Slosh) -> list[Any]:
+def add_tank(vehicle: Any, thrusters: Any, slosh: Mode) -> list[Any]:
     """Move the propellant from the hub to a tank, and return that and its slosh. The whole keeps its mass properties.
 
-    A particle slides along one axis and is rigid along the others, so three of them make one mass that is free in all.
-    The tank lies its radius aft of the centre of mass, or as far as the inertia allows.
+    A particle slides along one axis and is rigid along the others, so it takes three to slosh every way.
     """
     hub, inertia = vehicle.hub, np.array(vehicle.hub.IHubPntBc_B)
-    whole, liquid = hub.mHub, max(propellant, 3 * slosh.mass)
-    if liquid > 0.95 * whole:
-        raise InputError(
-            f"Basilisk's slosh can be at most 31 % of the vehicle's mass, and this is {slosh.mass / whole:.0%}. "
-            "From Python, give hil.BasiliskSimulator a smaller slosh_share."
-        )
+    whole, liquid, aft = hub.mHub, slosh.liquid, slosh.aft
     reduced = liquid * whole / (whole - liquid)
-    spread = max(np.trace(inertia) / 2 - np.linalg.eigvalsh(inertia)[-1], 0)  # the least second moment of the mass
-    aft = min(slosh.radius, math.sqrt(spread / reduced / 2)) if slosh.mass else 0.0
     hub.mHub, hub.r_BcB_B = whole - liquid, [aft * liquid / (whole - liquid), 0.0, 0.0]
     hub.IHubPntBc_B = (inertia - reduced * aft**2 * np.diag([0, 1, 1])).tolist()
 

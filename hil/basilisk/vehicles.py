@@ -12,10 +12,11 @@ from scipy.spatial.transform import Rotation
 
 from ground.arrays import Array
 from ground.orbits.frames import frame_rate, local_axes
+from ground.scenario.attitude import Slosh
 from hil.basilisk import parts
 from hil.basilisk.sensors import Sensors, quaternion_of
-from hil.basilisk.slosh import Slosh
 from hil.plant.simulator import Motion, Setup
+from hil.plant.slosh import slosh_mode
 
 _SECOND = 10**9  # Basilisk counts nanoseconds
 _LONGEST_TURN = 0.3  # rad of the slosh's phase, or of the body's turning, in one Runge-Kutta step
@@ -27,9 +28,12 @@ _OPEN = 1e3  # s; an on-time that outlasts any step
 class Vehicles:
     """A pulse is square, and comes `valve_lag` late. That keeps the impulse of a first-order lag, and its mean time."""
 
-    def __init__(self, setup: Setup, slosh: Slosh) -> None:
+    def __init__(self, setup: Setup) -> None:
         scenario, self._forces = setup.scenario, setup.forces.copy()
-        self._body, self._rigid, self._slosh = scenario.body, setup.inertia is not None, slosh
+        self._body, self._rigid = scenario.body, setup.inertia is not None
+        slosh = (scenario.slosh or Slosh()) if self._rigid else Slosh(share=0)
+        inertia = _STEADY * np.eye(3) if setup.inertia is None else setup.inertia
+        self._slosh = slosh_mode(slosh, scenario.vehicle, setup.mass, inertia)
         self._step, self._lag = round(_SECOND / scenario.guidance.rate), round(scenario.vehicle.valve_lag * _SECOND)
         self._now, self._spin = 0, 0.0
         self._pulses: list[tuple[int, int, int]] = []  # each one's start, end and thruster
@@ -42,7 +46,7 @@ class Vehicles:
         self._surroundings = []  # stepped once a step
         if setup.inertia is None or setup.attitude is None or setup.rate is None or setup.positions is None:
             positions = np.zeros_like(setup.forces)
-            parts.give_body(chaser, _STEADY * np.eye(3), *self._local_frame(setup.target))
+            parts.give_body(chaser, inertia, *self._local_frame(setup.target))
         else:
             positions = setup.positions
             parts.give_body(chaser, setup.inertia, setup.attitude, setup.rate)
@@ -53,7 +57,7 @@ class Vehicles:
         self._valves, self._thrusters = parts.add_thrusters(chaser, positions, setup.forces, vehicle.specific_impulse)
         self._commands = messaging.THRArrayOnTimeCmdMsg()
         self._valves.cmdsInMsg.subscribeTo(self._commands)
-        self._tank = parts.add_tank(chaser, self._valves, vehicle.usable_propellant, slosh)
+        self._tank = parts.add_tank(chaser, self._valves, self._slosh)
         if scenario.environment.drag:
             areas = [setup.target_drag_area, setup.chaser_drag_area]
             self._air = parts.Air(scenario.body, [self._target, chaser], areas)

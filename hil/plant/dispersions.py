@@ -15,6 +15,7 @@ from ground.scenario.settings import true_settings
 from ground.tables import Mission
 from ground.vectors import cross, unit
 from hil.plant._native import lib
+from hil.plant.slosh import Mode, slosh_mode
 
 # The standard normal variates of a run, by what they disperse. Their order within a stream fixes what a seed means.
 _SENSOR_SHAPES: dict[str, dict[str, tuple[int, ...]]] = {
@@ -116,12 +117,24 @@ def _meter(scenario: Scenario, name: str, drawn: dict[str, Array]) -> dict[str, 
     return {field: (getattr(table, key) * drawn[f"{name} {key}"]).tolist() for field, key in keys.items()}
 
 
+def _slosh(mode: Mode, mass: float, inertia: Array) -> dict[str, Any]:
+    """Return the C struct `Slosh`. Like the inertia, the sloshing mass falls in proportion to the vehicle's."""
+    place = np.array([-mode.aft, 0, 0])
+    lever = cross(place, np.eye(3)).T
+    yielding = mode.mass * np.linalg.inv(inertia)
+    coupling = np.linalg.inv((1 - mode.mass / mass) * np.eye(3) + lever @ yielding @ lever)
+    arrays = {"place": place.tolist(), "coupling": coupling.tolist(), "yielding": yielding.tolist()}
+    return {"share": mode.mass / mass, "frequency": mode.frequency, "damping": mode.damping, **arrays}
+
+
 def _disperse_body(run: Any, scenario: Scenario, body: RigidBody, drawn: dict[str, Array]) -> None:
     errors, state = scenario.errors, run.body
     stretch = np.diag(np.exp(errors.inertia / 2 * drawn["inertia"]))
     stretch += cross(errors.inertia / 2 * drawn["principal axes"], np.eye(3))
     inertia = stretch @ body.inertia @ stretch.T
     state.inertia, state.inverse_inertia, state.full_mass = inertia.tolist(), np.linalg.inv(inertia).tolist(), run.mass
+    if scenario.slosh and scenario.slosh.share:
+        state.slosh = _slosh(slosh_mode(scenario.slosh, scenario.vehicle, run.mass, inertia), run.mass, inertia)
     state.start_error = (errors.attitude * drawn["initial attitude"]).tolist()
     state.pose.spin = (body.spin + errors.spin * drawn["initial spin"]).tolist()
 

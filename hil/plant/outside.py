@@ -31,6 +31,7 @@ class OutsidePlant(Plant):
         self.name = simulator.name or type(simulator).__name__
         self._simulator, self._run = simulator, self.runs + 0
         self._valves = Valves(self.world, self._run)
+        self._run.body.slosh = ffi.new("Slosh *")[0]  # if there is any, it is the simulator's
         simulator.start(self._setup())
         if simulator.has_sensor_errors:
             world, run = self.world, self._run

@@ -84,6 +84,14 @@ typedef struct {
     double centre[6], attitude[4], spin[3];
 } Pose;
 
+/* Propellant that moves: a `share` of the mass, on a spring at `place`. `offset` and `speed` are against the body.
+   Its acceleration is `coupling` times what it would be in a body that did not recoil.
+   `yielding` is its mass times the inverse inertia. */
+typedef struct {
+    double share, frequency, damping, place[3], coupling[3][3], yielding[3][3];
+    double offset[3], speed[3];
+} Slosh;
+
 /* What a run with attitude adds. Places are in body axes, from the true centre of mass. */
 typedef struct {
     /* Drawn for this run, with `pose.spin`. `inertia` is that at `full_mass`, and `reach` takes in every part. */
@@ -92,6 +100,7 @@ typedef struct {
     double start_error[3], outage_phase, target_phase[3];
     Jet jets[MOST_THRUSTERS];
     Meter gyro;
+    Slosh slosh;
 
     double inertial[4], rate[3]; /* the attitude and its rates against the stars */
     double docked[4], last_tracked[4];

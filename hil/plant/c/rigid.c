@@ -6,17 +6,63 @@
 #define FINE_TURN 0.05     /* rad in one Runge-Kutta step, which is then good to 2e-10 rad */
 #define COARSE_TURN 0.25   /* once the fine one would take more than `FINE_RATE` steps a second */
 #define FINE_RATE 100.0
+#define SLOSH_TURN 0.25    /* rad of the slosh's phase in one step, which adds a damping ratio of 7e-6 */
 #define FASTEST_SPIN 100.0 /* rad/s; no vehicle survives it, and it bounds the work that a stuck jet makes */
 
-/* What is integrated. The last four start each span at zero: the velocity and the distance that thrust adds, inertial;
-   and the gyro's and the accelerometer's centripetal totals, in body axes. */
-enum { QUATERNION = 0, RATE = 4, ADDED = 7, MOVED = 10, TURNED = 13, SWUNG = 16, STATES = 19 };
+/* What is integrated. Four start each span at zero: the velocity and the distance that thrust adds, inertial; and the
+   gyro's and the accelerometer's centripetal totals, in body axes. The slosh's come last, and only if there is any. */
+enum { QUATERNION = 0, RATE = 4, ADDED = 7, MOVED = 10, TURNED = 13, SWUNG = 16, OFFSET = 19, SPEED = 22, STATES = 25 };
 
 typedef struct {
     const Body *body;
     const Push *push;
     double position[3], velocity[3], gradient; /* at the span's middle; `gradient` is 3 mu / r^5 */
 } Span;
+
+/* Add to `torque` the change of the inertia, for each kg that moves by `offset` from `place`, times `vector`. */
+static void add_shifted(const double place[3], const double offset[3], const double vector[3], double torque[3])
+{
+    for (int i = 0; i < 3; i++)
+        torque[i] += 2 * dot(place, offset) * vector[i] - dot(offset, vector) * place[i] - dot(place, vector) * offset[i];
+}
+
+/* Add the slosh's rates, and its reaction on the rigid whole's. It is a mass on a rail along each axis.
+   The first pass solves the linear equations; the second adds their terms of second order, `lag` and `twist`. */
+static void find_slosh(const Slosh *slosh, const double force[3], const double state[STATES], double rates[STATES])
+{
+    const double *rate = state + RATE, *offset = state + OFFSET, *speed = state + SPEED;
+    double sweep[3], inward[3], turning[3], lag[3] = {0, 0, 0}, twist[3] = {0, 0, 0}, one[3], other[3];
+    cross(rate, slosh->place, sweep);
+    cross(rate, sweep, inward);
+    for (int pass = 0; pass < 2; pass++) {
+        transform(slosh->yielding, twist, turning);
+        for (int i = 0; i < 3; i++) turning[i] = rates[RATE + i] - turning[i];
+        cross(turning, slosh->place, one);
+        for (int i = 0; i < 3; i++) {
+            double spring = slosh->frequency * (slosh->frequency * offset[i] + 2 * slosh->damping * speed[i]);
+            other[i] = lag[i] - spring - force[i] - one[i] - inward[i];
+        }
+        transform(slosh->coupling, other, rates + SPEED);
+        cross(slosh->place, rates + SPEED, one);
+        transform(slosh->yielding, one, other);
+        for (int i = 0; i < 3; i++) turning[i] -= other[i];
+        if (pass) break;
+
+        cross(rate, speed, one);
+        cross(turning, offset, other);
+        for (int i = 0; i < 3; i++) {
+            lag[i] = slosh->share * (2 * one[i] + other[i]);
+            one[i] = force[i] - slosh->share * rates[SPEED + i];
+        }
+        cross(offset, one, twist);
+        cross(slosh->place, speed, one);
+        cross(rate, one, other);
+        for (int i = 0; i < 3; i++) twist[i] += other[i];
+        add_shifted(slosh->place, offset, turning, twist);
+        add_shifted(slosh->place, speed, rate, twist);
+    }
+    for (int i = 0; i < 3; i++) rates[OFFSET + i] = speed[i], rates[RATE + i] = turning[i], rates[SWUNG + i] -= lag[i];
+}
 
 /* `time` counts from the span's middle. */
 static inline void find_rates(const Span *span, double time, const double state[STATES], double rates[STATES])
@@ -41,17 +87,18 @@ static inline void find_rates(const Span *span, double time, const double state[
     for (int i = 0; i < 3; i++) rates[MOVED + i] = state[ADDED + i], rates[TURNED + i] = rate[i];
     cross(rate, body->mounts[THE_ACCELEROMETER], sweep);
     cross(rate, sweep, rates + SWUNG);
+    if (body->slosh.share) find_slosh(&body->slosh, force, state, rates);
 }
 
-static void runge_kutta(const Span *span, double time, double step, double state[STATES])
+static inline void runge_kutta(const Span *span, int count, double time, double step, double state[STATES])
 {
     static const double lead[4] = {0, 0.5, 0.5, 1}, weight[4] = {1.0 / 6, 1.0 / 3, 1.0 / 3, 1.0 / 6};
     double first[STATES], trial[STATES], rates[STATES] = {0};
     memcpy(first, state, sizeof first);
     for (int stage = 0; stage < 4; stage++) {
-        for (int i = 0; i < STATES; i++) trial[i] = first[i] + lead[stage] * step * rates[i];
+        for (int i = 0; i < count; i++) trial[i] = first[i] + lead[stage] * step * rates[i];
         find_rates(span, time + lead[stage] * step, trial, rates);
-        for (int i = 0; i < STATES; i++) state[i] += weight[stage] * step * rates[i];
+        for (int i = 0; i < count; i++) state[i] += weight[stage] * step * rates[i];
     }
     normalise(state + QUATERNION);
     double square = dot(state + RATE, state + RATE);
@@ -76,7 +123,8 @@ void pose_between(const Pose *first, const Pose *second, double share, Pose *pos
     normalise(pose->attitude);
 }
 
-/* After find_local_state, which leaves the centre of mass in `run->local`. The quaternion keeps its sign. */
+/* After find_local_state, which leaves the centre of mass in `run->local`. The quaternion keeps its sign.
+   The body recoils from its slosh, and the pose is the body's. */
 static void find_pose(Run *run)
 {
     Body *body = &run->body;
@@ -89,6 +137,14 @@ static void find_pose(Run *run)
     rotate_back(attitude, run->frame_rate, frame_rate);
     for (int i = 0; i < 3; i++) pose->spin[i] = body->rate[i] - frame_rate[i];
     memcpy(pose->centre, run->local, sizeof pose->centre);
+    if (body->slosh.share) {
+        double recoil[3], speed[3], moved[6];
+        for (int i = 0; i < 3; i++) recoil[i] = -body->slosh.share * body->slosh.offset[i];
+        find_point(pose, recoil, moved);
+        rotate(pose->attitude, body->slosh.speed, speed);
+        for (int i = 0; i < 3; i++) moved[3 + i] -= body->slosh.share * speed[i];
+        memcpy(pose->centre, moved, sizeof moved);
+    }
     find_point(pose, body->port, run->local);
 }
 
@@ -110,6 +166,7 @@ void start_body(const World *world, Run *run)
 void move_body(const World *world, Run *run, double duration, const Push *push, double felt[3], double turned[3])
 {
     Body *body = &run->body;
+    Slosh *slosh = &body->slosh;
     Span span = {.body = body, .push = push};
     for (int i = 0; i < 3; i++) {
         span.velocity[i] = run->chaser[3 + i];
@@ -121,9 +178,12 @@ void move_body(const World *world, Run *run, double duration, const Push *push, 
     memcpy(state + RATE, body->rate, sizeof body->rate);
     if (push) transform(body->inverse_inertia, push->torque[0], gained);
     double fastest = smaller(norm(body->rate) + duration * norm(gained), FASTEST_SPIN);
-    int steps = 1 + (int)(duration * larger(smaller(fastest / FINE_TURN, FINE_RATE), fastest / COARSE_TURN));
+    double pace = larger(smaller(fastest / FINE_TURN, FINE_RATE), fastest / COARSE_TURN);
+    int steps = 1 + (int)(duration * larger(pace, slosh->frequency / SLOSH_TURN));
+    memcpy(state + OFFSET, slosh->offset, sizeof slosh->offset);
+    memcpy(state + SPEED, slosh->speed, sizeof slosh->speed);
     for (int step = 0; step < steps; step++)
-        runge_kutta(&span, duration * ((double)step / steps - 0.5), duration / steps, state);
+        runge_kutta(&span, slosh->share ? STATES : OFFSET, duration * ((double)step / steps - 0.5), duration / steps, state);
 
     double pushes[2][3], drag[2][3], tangential[3], added[3];
     find_drag(world, run, pushes);
@@ -133,7 +193,8 @@ void move_body(const World *world, Run *run, double duration, const Push *push, 
     cross(gained, body->mounts[THE_ACCELEROMETER], tangential);
     for (int i = 0; i < 3; i++) {
         double steady = (push ? push->force[0][i] : 0) + (drag[0][i] + drag[1][i]) / 2;
-        felt[i] = duration * steady + tangential[i] + state[SWUNG + i];
+        felt[i] = duration * steady + tangential[i] + state[SWUNG + i] - slosh->share * (state[SPEED + i] - slosh->speed[i]);
+        slosh->offset[i] = state[OFFSET + i], slosh->speed[i] = state[SPEED + i];
         turned[i] = state[TURNED + i];
         pushes[1][i] += state[ADDED + i] / duration;
         run->chaser[i] += state[MOVED + i] - state[ADDED + i] * duration / 2; /* a pulse comes early in its step */

@@ -21,7 +21,7 @@ def last_metres():
 
 def test_the_last_metres_dock_with_cpython_s_commands():
     pytest.importorskip("Basilisk")
-    mission, plant = last_metres(), BasiliskSimulator(slosh_share=0)
+    mission, plant = last_metres(), BasiliskSimulator()
     with emulated_pico() as pico:
         flash(mission, on=pico.port)
         flight = fly(mission, on=pico.port, plant=plant)

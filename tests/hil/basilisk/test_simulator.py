@@ -7,7 +7,7 @@ import pytest
 
 from benchmarks.truth import apart, rigid_mission, tumble
 from flight import frame
-from ground.errors import InputError
+from ground.tables import build_mission
 from hil import BasiliskSimulator, fly
 from hil.plant.outside import OutsidePlant
 from hil.plant.plant import Plant
@@ -30,22 +30,22 @@ finally:
 """
 
 
-def on_basilisk(own, **slosh):
-    return OutsidePlant(own.mission, 0, BasiliskSimulator(**slosh))
+def on_basilisk(own):
+    return OutsidePlant(own.mission, 0, BasiliskSimulator())
 
 
 def test_the_same_jets_move_both_bodies_alike():
     mission = rigid_mission()  # with its valves' lag, which each models in its own way
     own = Plant(mission, [0])
-    outside = on_basilisk(own, slosh_share=0)
+    outside = on_basilisk(own)
     ours, theirs = tumble(own, 100, 50), tumble(outside, 100, 50)
     assert np.linalg.norm(ours[-1, 7:]) > 0.005
     assert (apart(ours[-20:], theirs[-20:]) < [1e-3, 1e-3, 1e-4]).all()
 
 
 def test_drag_and_the_tank_agree_and_the_imu_feels_no_false_push_in_a_turn():
-    own = plant_of({"environment.drag": True, "chaser.spin": ["1 deg/s", "2 deg/s", "0 deg/s"]})
-    outside, read = on_basilisk(own, slosh_share=0), []
+    own = plant_of({"slosh.share": 0, "environment.drag": True, "chaser.spin": ["1 deg/s", "2 deg/s", "0 deg/s"]})
+    outside, read = on_basilisk(own), []
     for plant in (own, outside):
         for _ in range(10):
             step(plant, main=1)
@@ -59,14 +59,11 @@ def test_drag_and_the_tank_agree_and_the_imu_feels_no_false_push_in_a_turn():
     assert vector(outside.runs[0].target) == pytest.approx(vector(own.runs[0].target), abs=1e-4)  # drag makes 3 mm
 
 
-def test_slosh_rings_as_two_masses_on_a_spring():
-    own = plant_of({"vehicle.valve_lag": "0 s", "vehicle.main_thrust": "5 kN"})
-    plant = on_basilisk(own, slosh_share=0.5, slosh_frequency=0.8, slosh_damping=0)
-    felt = [totals(step(plant, main=number < 1), frame.ACCELEROMETER)[0] for number in range(100)]
-    hub, liquid = 9000, 1000
-    frequency, times = 0.8 * math.sqrt(1 + liquid / hub), 0.2 * np.arange(100) + 0.1
-    expected = 5000 * 0.2 / (hub + liquid) * (1 + liquid / hub * np.cos(frequency * times))
-    assert felt == pytest.approx(expected, abs=1e-4)
+def test_slosh_moves_both_bodies_alike():
+    scenario = rigid_mission().scenario
+    own, rigid = Plant(build_mission(scenario.with_overrides({"slosh.share": 0.58})), [0]), Plant(rigid_mission(), [0])
+    ours, theirs, stiff = (tumble(plant, 100, 50)[-20:] for plant in (own, on_basilisk(own), rigid))
+    assert (apart(ours, theirs) < 0.1 * apart(ours, stiff)).all()
 
 
 def test_its_sensors_have_errors_of_the_scenario_s_sizes():
@@ -85,21 +82,16 @@ def test_its_sensors_have_errors_of_the_scenario_s_sizes():
 
 @pytest.mark.parametrize("extra", ["", RIGID], ids=["point mass", "attitude"])
 def test_a_short_approach_docks(extra):
-    result = fly(mission_from((0.05, -4, 0), extra=extra), plant=BasiliskSimulator(slosh_share=0), on="cpython")
+    result = fly(mission_from((0.05, -4, 0), extra=extra), plant="basilisk", on="cpython")
     assert (result.outcome, result.alarms) == ("docked", ())
 
 
 def test_a_weak_thruster_reaches_basilisk():
     own = plant_of({"fault": [{"kind": "thruster-weak", "thruster": 1, "fraction": 0.25, "at": "0.2 s"}]})
-    plant = on_basilisk(own, slosh_share=0)
+    plant = on_basilisk(own)
     step(plant)
     step(plant, {0: 0.5})
     assert plant.runs[0].dv_used == pytest.approx(0.25 * 150 * 0.1 / 10_000, rel=1e-4)
-
-
-def test_more_slosh_than_it_can_hold_is_refused():
-    with pytest.raises(InputError, match="smaller slosh_share"):
-        on_basilisk(plant_of({"vehicle.propellant": "8 t"}))
 
 
 def test_the_command_opens_no_socket(tmp_path):

@@ -167,5 +167,3 @@ def test_an_unknown_plant_and_a_missing_extra_are_explained(monkeypatch):
     monkeypatch.setitem(sys.modules, "Basilisk", None)
     with pytest.raises(InputError, match=r'pip install ".\[basilisk\]"'):
         hil.fly(demo_mission(), plant="basilisk")
-    with pytest.raises(InputError, match="slosh_damping must be from 0 to 1"):
-        hil.BasiliskSimulator(slosh_damping=-1)
