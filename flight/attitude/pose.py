@@ -7,7 +7,7 @@ unless the gyro is under suspicion, and there is no star tracker to vouch for it
 
 from array import array
 
-from flight.attitude.estimator import Estimator
+from flight.attitude.estimator import UNKNOWN, Estimator
 from flight.compat import const
 from flight.fixed import LIMIT, X, Y, Z, clamp, zeros
 from flight.frame import GYRO_FITTED, VALID
@@ -58,6 +58,8 @@ class Pose:
             if not has_fix:
                 estimator.follow(self.innovation, _POSE_SLOWNESS)
                 self.fresh = False
+            return
+        if estimator.margin >= UNKNOWN:  # an estimate that is lost may lie near the docking attitude by chance
             return
         estimator.margin = min(estimator.margin, limit)
         for axis in range(3):
