@@ -1,6 +1,6 @@
 """The figures of docs/attitude.md.
 
-python -m benchmarks.attitude [examples] [demo] [fuel] [layouts] [jets] [mismatch] [--runs N] [--seed N]
+python -m benchmarks.attitude [examples] [demo] [fuel] [layouts] [jets] [mismatch] [slosh] [--runs N] [--seed N]
 """
 
 import argparse
@@ -156,12 +156,25 @@ def mismatch(runs: int, seed: int) -> None:
     print_table(("Mismatch", "Docked", "Unsafe", "Alarms"), rows, f"{runs // 4} seeds")
 
 
+def slosh(runs: int, seed: int) -> None:
+    """Each vehicle with the default slosh, and the demo with slower and faster."""
+    cases: list[tuple[str, str | None]] = [(name, None) for name in ("attitude", *VEHICLES)]
+    rows = []
+    for name, frequency in cases + [("attitude", f"{each} rad/s") for each in (0.3, 0.6, 3)]:
+        keys = {"slosh": {"frequency": frequency} if frequency else {}}
+        rigid, found = (run_campaign(example(name, each), runs // 5, seed=seed) for each in ({}, keys))
+        counts = found.outcomes["docked"], np.count_nonzero(found.records["alarms"]), found.unsafe
+        ratio = np.median(found.records["dv_used"]) / np.median(rigid.records["dv_used"])
+        rows.append([name, frequency or "default", *map(str, counts), f"{ratio:.2f}"])
+    print_table(("Vehicle", "Frequency", "Docked", "Alarms", "Unsafe", "Fuel ratio"), rows, f"{runs // 5} seeds")
+
+
 def _counted(counts: Counter[str]) -> str:
     return ", ".join(f"{count} {name}" for name, count in counts.items())
 
 
 if __name__ == "__main__":
-    tables = {table.__name__: table for table in (examples, demo, fuel, layouts, jets, mismatch)}
+    tables = {table.__name__: table for table in (examples, demo, fuel, layouts, jets, mismatch, slosh)}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("tables", nargs="*", help=", ".join(tables))
     parser.add_argument("--runs", type=int, default=1000)

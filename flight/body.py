@@ -20,6 +20,7 @@ from flight.attitude.pointing import Pointing
 from flight.attitude.pose import Pose
 from flight.attitude.response import TURN_AT, Response
 from flight.attitude.rotation import swing_into, to_body_into, to_local_into
+from flight.attitude.slosh import Slosh
 from flight.compat import const
 from flight.fixed import LIMIT, ONE, X, Y, Z, clamp, copy_words, direction_into, times, zeros
 from flight.frame import (
@@ -77,7 +78,8 @@ class Body:
         self.autopilot = Autopilot(table)
         self.pointing = Pointing(table, self.autopilot, self.pose)
         self.jets = Jets(table)
-        self.diagnosis = Diagnosis(table, self.jets, self.estimator)
+        self.slosh = Slosh(accelerometer, table.words[RATE])
+        self.diagnosis = Diagnosis(table, self.jets, self.estimator, self.slosh)
         allocator.strongest = self.jets.strongest()
         self.matrix = self.estimator.attitude.matrix
         self.turn = zeros(3)
@@ -128,7 +130,12 @@ class Body:
         if request.made and request.main:
             self._aim_engine()
         allocator.allocate()
-        turning = may_fire and self.autopilot.control(self.estimator.rate, self.turn)
+        rate = self.estimator.rate
+        if self.accelerometer.ringing:
+            rate = self.scratch
+            for axis in range(3):
+                rate[axis] = clamp(self.estimator.rate[axis] - self.slosh.swing[TURN_AT + axis], LIMIT)
+        turning = may_fire and self.autopilot.control(rate, self.turn)
         pushing = allocator.firing and not allocator.main
         self.engine = times(request.main_push, allocator.main) if allocator.main else 0
         jets.rest()
@@ -173,6 +180,8 @@ class Body:
     def nap(self, most: int) -> int:
         """Return the steps, up to `most`, for which the jets will not be needed and the gyro's totals are enough."""
         if self.firing or self.accelerometer.tail or self.estimator.disagreements or self.diagnosis.mismatches:
+            return 0
+        if self.accelerometer.ringing:
             return 0
         steps = self.autopilot.quiet_steps(self.estimator.rate, min(most, self.words[self.at + NAP_STEPS]))
         return steps if steps >= _SHORTEST_NAP else 0

@@ -27,7 +27,7 @@ from flight.frame import (
     VALID,
 )
 from flight.layout import EVENT_WAKE, LOOK_RANGE, RATE
-from flight.modes import ACQUIRE, COAST, FINAL, RETREAT
+from flight.modes import ACQUIRE, BRAKING, COAST, FINAL, RETREAT
 from flight.navigation.sight import NO_SENSOR
 from flight.safety.envelope import VAGUE
 from flight.sequencer import Sequencer
@@ -82,6 +82,7 @@ class Helm:
         body = self.body
         sequencer = self.sequencer
         asleep = now + 1 < self.wake_at
+        body.slosh.far = sequencer.mode < BRAKING
         if sequencer.mode >= RETREAT or body.estimator.margin >= UNKNOWN or self._long_wait(now):
             body.pointing.anywhere()
         elif sequencer.mode < ACQUIRE:

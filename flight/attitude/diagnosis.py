@@ -19,6 +19,7 @@ from flight.alarms import ACCELEROMETER_DROPPED, MAIN_DEAD, SECOND_THRUSTER, THR
 from flight.attitude.estimator import Estimator
 from flight.attitude.jets import Jets
 from flight.attitude.response import TURN_AT
+from flight.attitude.slosh import Slosh
 from flight.compat import const
 from flight.fixed import LIMIT, ONE, X, Y, Z, along, clamp, direction_into, scale, times, zeros
 from flight.frame import EVERY_STRING, MOST_JETS
@@ -51,11 +52,12 @@ _UNLEARNED_READINGS = const(4)  # until then the accelerometer's bias is in the 
 
 
 class Diagnosis:
-    def __init__(self, table: Table, jets: Jets, estimator: Estimator) -> None:
+    def __init__(self, table: Table, jets: Jets, estimator: Estimator, slosh: Slosh) -> None:
         self.words = table.words
         self.at = table.starts[RIGID_BODY]
         self.jets = jets
         self.estimator = estimator
+        self.slosh = slosh
         self.alarms = 0
         self.surplus = zeros(6)
         self.asked = zeros(6)
@@ -100,12 +102,14 @@ class Diagnosis:
             if asked[index] or expected[index]:
                 asked[index] = min((7 * (asked[index] >> _SUM_BITS)) + abs(expected[index]), LIMIT)
             floor = self.words[self.at + (METER_FLOOR if index < TURN_AT else GYRO_FLOOR)]
-            if abs(total) > floor and self._beyond_errors(index, abs(total) - floor - (asked[index] >> 2), readings):
+            if abs(total) > floor >> 1 and self._amiss(index, abs(total) - floor - (asked[index] >> 2), readings):
                 amiss = True
                 if index >= TURN_AT and not self.settling:
                     estimator.suspect_gyro()
         self.mismatches = self.mismatches + 1 if amiss else 0
         self._check_creep(gross, engine)
+        pushed = asked[X] + asked[Y] + asked[Z] > 64 * self.words[self.at + METER_FLOOR]
+        self.slosh.step(self.latest, measured_body, pushed, engine, gross)
         if self.settling:
             self.settling -= 1
             self._forget()
@@ -136,6 +140,20 @@ class Diagnosis:
             creep = self.creep[axis] = 0 if self.settling else clamp(creep, LIMIT)
             if abs(creep) > floor and self._lever(TURN_AT + axis, abs(creep) - floor) > self.creep_errors:
                 self.estimator.suspect_gyro()
+
+    def _amiss(self, index: int, excess: int, readings: int) -> bool:
+        """Whether neither honest errors nor slosh could have made one of the six."""
+        slosh = self.slosh
+        surplus = self.surplus[index]
+        if excess > 0 and self._beyond_errors(index, excess, readings):
+            excess -= slosh.excuse(index, surplus)
+            if excess > 0 and self._beyond_errors(index, excess, readings):
+                return True
+            slosh.ring()
+        slosh.note(index, surplus)
+        if self.engine >> _SUM_BITS:  # its own error hides which way a swing began
+            slosh.note(index, -surplus)
+        return False
 
     def _beyond_errors(self, index: int, excess: int, readings: int) -> bool:
         """Whether honest jets and an honest engine could not have made this `excess` over the sensor's noise."""

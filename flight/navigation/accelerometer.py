@@ -15,6 +15,7 @@ from flight.layout import QUIET_LIMIT, TAIL_STEPS
 _BIAS_BITS = const(10)  # the bias is kept in 1/1024 µm/s for each step
 _BIAS_MEMORY = const(512)  # readings
 _CONFIRMING = const(4)  # readings that must agree before the bias is relied on; the first may hold a thruster's tail
+_SEVERAL_SWINGS = const(128)  # readings
 _MOST_QUIET = const(1 << 17)  # µm/s a step; keeps the bias arithmetic within a small integer
 _LONGEST_GAP = const(1023)  # steps; likewise
 
@@ -29,6 +30,7 @@ class Accelerometer:
         self.bias = zeros(3)
         if WITH_ATTITUDE:
             self.centripetal = zeros(3)  # what it feels in a step of the body's spin
+            self.ringing = 0  # steps for which slosh may move it with nothing firing
         self.readings = 0
         self.tail = 0
         self.standing = 0  # axes whose total did not move at the last reading
@@ -51,17 +53,28 @@ class Accelerometer:
             largest = max(largest, abs(change[axis]))
         self.standing = standing
         quiet = self.quiet_limit if self.readings >= _CONFIRMING else self.most_bias
-        if steps and (self.tail or largest > quiet * steps):
+        if steps and (self.tail or largest > quiet * steps or (WITH_ATTITUDE and self.ringing)):
             return
         if steps == 1:
             if largest > self.quiet_limit:
                 self.readings = 0
-            self._learn_bias()
+            self._learn_bias(change, 1)
         for axis in range(3):
             change[axis] = 0
 
-    def _learn_bias(self) -> None:
+    def ring(self, steps: int) -> None:
+        """Believe every reading for that long. A bias learned from less than a few swings is mostly slosh."""
+        if not self.ringing and self.readings < _SEVERAL_SWINGS:
+            self.readings = self.bias[0] = self.bias[1] = self.bias[2] = 0
+        self.ringing = steps
+
+    def refine_bias(self, smoothed: "array[int]") -> None:
+        """Learn from a step's mean reading, while there is no rest."""
+        if max(abs(smoothed[0]), abs(smoothed[1]), abs(smoothed[2])) < _MOST_QUIET:
+            self._learn_bias(smoothed, _BIAS_MEMORY)
+
+    def _learn_bias(self, reading: "array[int]", least_memory: int) -> None:
         self.readings = min(self.readings + 1, _BIAS_MEMORY)
         for axis in range(3):
-            learned = self.bias[axis] + (self.change[axis] << _BIAS_BITS) // self.readings
+            learned = self.bias[axis] + (reading[axis] << _BIAS_BITS) // max(self.readings, least_memory)
             self.bias[axis] = clamp(learned, self.most_bias << _BIAS_BITS)

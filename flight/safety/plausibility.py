@@ -9,6 +9,7 @@ from array import array
 
 from flight.allocator import Allocator
 from flight.compat import const
+from flight.features import WITH_ATTITUDE
 from flight.fixed import X, Y, Z
 from flight.frame import NO_STRING
 from flight.layout import QUIET_LIMIT, TAIL_STEPS
@@ -47,7 +48,7 @@ class Plausibility:
         self.stalled = self.stood > 0 and self.lively >= _LIVELY
         if self.stalled and self.stood == _FROZEN and (needed or allocator.firing):
             return True
-        if self.shut > self.tail:
+        if self.shut > self.tail and not (WITH_ATTITUDE and self.accelerometer.ringing):
             return largest > self.quiet
         most = allocator.request.push + allocator.strongest + (allocator.request.main_push if self.main_tail else 0)
         return largest // min(steps, 4) - most > most  # in a gap, the driver shuts both strings within four steps
