@@ -1,13 +1,14 @@
 """Works through the table's events: sleep, wake, find the deviation from the reference, correct, burn.
 
 The deviation comes from the filter when the radar has the target, and otherwise from a tracking fix, which the
-ground uplinks one component a frame for as long as it is asked for.
+ground uplinks one component a frame for as long as it is asked for. Far out nothing vouches for the radar,
+so a correction of its own that an escape could not undo waits for a fix too.
 """
 
 from array import array
 
 from flight.compat import const
-from flight.fixed import LIMIT, VX, X, along, clamp, copy_words, direction_into, times, zeros
+from flight.fixed import LIMIT, VX, X, Y, Z, along, clamp, copy_words, direction_into, times, zeros
 from flight.frame import FIX_PART, FIX_VALUE, VALID
 from flight.guidance.burn import Burn
 from flight.guidance.midcourse import Midcourse
@@ -22,6 +23,8 @@ from flight.layout import (
     EVENT_WORDS,
     EVENTS,
     FROM_RADAR,
+    GUARD,
+    GUARD_MOST,
     MIDCOURSE_POINT,
     RATE,
     STOPS,
@@ -59,6 +62,8 @@ class Transfer:
         self.fix_wanted = -1
         self.fix = zeros(6)
         self.fix_parts = 0
+        self.most = table.words[table.starts[GUARD] + GUARD_MOST] if table.counts[GUARD] else LIMIT
+        self.doubted = False
         self.nothing = zeros(3)
 
     def step(self, now: int, sensors: "array[int]", measured: "array[int]", main_works: bool) -> int:
@@ -130,10 +135,17 @@ class Transfer:
             self.missed = True
             self._next()
             return False
+        if self.doubted and self.fix_parts != _WHOLE_FIX and late < FIX_LEAD:
+            self._collect_fix(sensors)
+            return False
         correction = midcourse.arrival_correction if arrival else self.nothing
         if self._find_deviation(late):
             midcourse.correct(event)
             correction = midcourse.correction
+            largest = max(abs(correction[X]), abs(correction[Y]), abs(correction[Z]))
+            if largest > self.most and not self.doubted and self._tracking():
+                self.doubted = True
+                return False
             self.arrival_owed = True
         self.burn.begin(event + EVENT_BURN, correction)
         self.burning = True
@@ -154,7 +166,7 @@ class Transfer:
 
     def _find_deviation(self, late: int) -> bool:
         deviation = self.midcourse.deviation
-        if self._tracking():
+        if self._tracking() and not (self.doubted and self.fix_parts == _WHOLE_FIX):
             self.navigation.motion.rewind_into(deviation, late)
             for index in range(6):
                 reference = self.words[self.event + EVENT_REFERENCE + index]
@@ -174,7 +186,7 @@ class Transfer:
     def _next(self) -> None:
         if self.words[self.event + EVENT_KIND] == ARRIVAL_BURN:
             self.midcourse.arrive()
-        self.burning = False
+        self.burning = self.doubted = False
         self.fix_parts = 0
         self.number += 1
         self.event += EVENT_WORDS

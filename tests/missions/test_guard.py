@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from benchmarks.faults import noisier
+from benchmarks.stress import MISSIONS
 from flight import alarms
 from ground import build_mission, load_scenario
 from ground.scenario.happenings import Fault, Order
@@ -49,6 +50,13 @@ def test_an_unkind_case_ends_safe(file):
     assert endings(runs) == {("docked" if file.stem == "keep-out-from-the-side" else "retreated", True)}
     assert max(run.entry_angle for run in runs) < math.radians(10)
     assert max(run.dv_used for run in runs) < {"abort-while-phasing": 1e-9, "main-engine-dead": 1}.get(file.stem, 15)
+
+
+def test_a_radar_that_lies_from_the_start_cannot_order_a_burn_that_no_escape_could_undo():
+    mission = build_mission(load_scenario(MISSIONS / "phasing.toml"))
+    runs = flown(mission, Fault(kind="sensor-scale", sensor="radar", channel="azimuth", size=-1.75))
+    assert endings(runs) == {("retreated", True)}
+    assert max(run.dv_used for run in runs) < 100
 
 
 @pytest.mark.parametrize("lie", LIES)
