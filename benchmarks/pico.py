@@ -1,6 +1,6 @@
 """Step time and heap on a Raspberry Pi Pico emulated by rp2040py.
 
-    SOFTDOCK_PICO_FIRMWARE=FILE.uf2 python benchmarks/pico.py [--attitude] [--backup] [--largest] [--on PORT]
+    SOFTDOCK_PICO_FIRMWARE=FILE.uf2 python benchmarks/pico.py [--attitude] [--backup] [--slosh] [--largest] [--on PORT]
 
 The emulator is some fifty times slower than the chip, so whole missions are out of reach. One is flown on CPython
 instead, counting the calls that steps make. The median step, and the heaviest of each kind, are then replayed on the
@@ -240,13 +240,15 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--on", metavar="PORT", help="a real board in place of the emulator")
     parser.add_argument("--backup", action="store_true", help="with a backup docking sensor")
+    parser.add_argument("--slosh", action="store_true", help="with attitude: propellant that sloshes")
     vehicle = parser.add_mutually_exclusive_group()
     vehicle.add_argument("--attitude", action="store_true", help="the example `attitude` in place of the point mass")
     vehicle.add_argument("--largest", action="store_true", help="with the largest table, and so the least machine code")
     options = parser.parse_args()
     pico = None if options.on else SteppedPico()
     text = example_text("attitude") + _JET_FAULTS if options.attitude else example_text("demo")
-    mission = build_mission(parse_scenario(text + _ABORT + "[backup_docking_sensor]\n" * options.backup))
+    text += _ABORT + "[backup_docking_sensor]\n" * options.backup + "[slosh]\n" * options.slosh
+    mission = build_mission(parse_scenario(text))
     chosen, flashed = samples(mission), largest(mission.table) if options.largest else mission.table
     print(f"{options.on or 'EMULATED Pico'}, with the code for a table of {len(flashed) / 1024:.1f} KiB.")
     if pico is None:
