@@ -110,6 +110,7 @@ class Guard:
         self.repeats = zeros(4)
         self.witnessed = self.slow = self.fast = self.witness_bias = 0
         self.witness_jumped = False
+        self.suspect = 0  # its VALID bit, once it has had a sensor dropped: it may be the liar, so it does not steer
 
     def advance(self, now: int, steps: int, thrust: "array[int]") -> None:
         """Carry the estimate forward. Its margin doubles every 180 steps, until a sensor resets it."""
@@ -149,7 +150,7 @@ class Guard:
                     self._drop(sensor)
             if self.sensor != self.witness and sensors[VALID] & ~self.dropped & words[self.witness + SENSOR_VALID]:
                 self._cross_check(self.readings.range_by(sensors, self.witness))
-        sensors[VALID] &= ~self.dropped
+        sensors[VALID] &= ~(self.dropped | self.suspect)
 
     def follow(self, navigation: Filter, valid: int) -> None:
         """Take up the sensor that the filter has settled on, if it is better; drop one that it cannot settle on."""
@@ -244,6 +245,7 @@ class Guard:
         if count >= _WITNESS_COUNT and (
             abs(self.slow) > margin or abs(self.slow - self.witness_bias) > margin * 3 >> 3
         ):
+            self.suspect = self.words[self.witness + SENSOR_VALID]
             self._drop(self.witness if self.witness_jumped else self.sensor)
 
     def _sigma(self, sensor: int) -> int:

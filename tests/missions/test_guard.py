@@ -59,6 +59,14 @@ def test_a_radar_that_lies_from_the_start_cannot_order_a_burn_that_no_escape_cou
     assert max(run.dv_used for run in runs) < 100
 
 
+def test_a_radar_that_has_had_the_docking_sensor_dropped_does_not_steer():
+    mission = build_mission(load_scenario(MISSIONS / "heavy.toml"))
+    frozen = Fault(kind="sensor-frozen", sensor="radar", at_range=54.0)
+    faults = [frozen, Fault(kind="sensor-dropout", sensor="backup", at_range=50.0)]
+    (run,) = fly_batch(mission, [1091207], faults=[faults])  # on most seeds the radar takes the blame
+    assert (run.outcome, run.safe, run.closest_approach > 20) == ("retreated", True, True)
+
+
 @pytest.mark.parametrize("lie", LIES)
 def test_a_lying_sensor_is_dropped_and_the_backup_docks(lie):
     alone, backed_up = (flown(mission, Fault(**LIES[lie])) for mission in (near(), near(backup_docking_sensor={})))
