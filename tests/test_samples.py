@@ -69,6 +69,15 @@ def test_log_2_opens_whole_and_replays():
     assert replay(log, on="cpython").identical
 
 
+def test_log_2_with_attitude_opens_whole_with_its_table(tmp_path):
+    log = read_log(SAMPLES / "flight-2-attitude.log")
+    assert (len(log.records), log.result["outcome"]) == (log.result["steps"], "docked")
+    assert describe_log(log)["command_digest"] == log.result["command_digest"]
+    assert describe_table(log.table)["version"] == 2
+    write_report(tmp_path / "report.html", log)
+    assert "roll rate" in (tmp_path / "report.html").read_text("utf-8").lower()
+
+
 def test_store_2_opens():
     header, runs = read_campaign(SAMPLES / "campaign-2.store")
     assert [header["hazards"][hazard] for hazard in runs["hazard"]] == ["collision"] * 4

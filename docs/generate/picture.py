@@ -14,7 +14,7 @@ from hil.plots.flight import Track, draw_braking, draw_path
 def demo_picture() -> Figure:
     """Fly the demo, and draw its path beside its braking."""
     with tempfile.TemporaryDirectory() as out:
-        fly(parse_scenario(example_text("demo")), out=out)
+        fly(parse_scenario(example_text("attitude")), out=out)
         track = Track(read_log(Path(out) / "flight.log"))
     figure = Figure(figsize=(9.6, 2.9), layout="constrained")
     path, braking = figure.subplots(1, 2)
