@@ -9,6 +9,7 @@ The valve driver runs the same layer while it has the valves.
 
 from array import array
 
+from flight.accelerometer import Accelerometer
 from flight.alarms import ACCELEROMETER_DROPPED, ATTITUDE_IN_DOUBT, GYRO_DROPPED, SENSOR_DROPPED, TRACKER_DROPPED
 from flight.allocator import Allocator
 from flight.attitude.autopilot import Autopilot
@@ -51,7 +52,6 @@ from flight.layout import (
     RATE,
     RIGID_BODY,
 )
-from flight.navigation.accelerometer import Accelerometer
 from flight.table import Table
 
 _ENGINE_AIMED = const(30800)  # cos 20°: beyond this the jets make the burn

@@ -2,6 +2,7 @@
 
 from array import array
 
+from flight.accelerometer import Accelerometer
 from flight.alarms import LINK_GAP
 from flight.allocator import Allocator
 from flight.body import Body
@@ -34,7 +35,6 @@ from flight.frame import (
 from flight.helm import Helm
 from flight.layout import GUARD, GUARD_BIAS, RATE, RIGID_BODY
 from flight.modes import RETREAT
-from flight.navigation.accelerometer import Accelerometer
 from flight.navigation.filter import Filter
 from flight.navigation.sight import Readings
 from flight.safety.guard import LONGEST_CARRY_SECONDS

@@ -7,6 +7,7 @@ command it shuts both strings. At the deadline it fires the escape, and from the
 
 from array import array
 
+from flight.accelerometer import Accelerometer
 from flight.alarms import ACCELEROMETER_DROPPED, COMMANDS_STOPPED
 from flight.allocator import Allocator
 from flight.body import Body
@@ -42,7 +43,6 @@ from flight.frame import (
 )
 from flight.layout import GUARD_BIAS, RIGID_BODY
 from flight.modes import DRIFT, RETREAT
-from flight.navigation.accelerometer import Accelerometer
 from flight.navigation.sight import Readings
 from flight.safety.arming import Arming
 from flight.safety.envelope import Envelope

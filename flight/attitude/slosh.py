@@ -10,10 +10,10 @@ low-pass filter, and the jets' model at once. Near the target they fly the hull 
 
 from array import array
 
+from flight.accelerometer import Accelerometer
 from flight.attitude.response import TURN_AT
 from flight.compat import const
 from flight.fixed import LIMIT, clamp, zeros
-from flight.navigation.accelerometer import Accelerometer
 
 _RINGING_SECONDS = const(120)  # after the last sign of it
 _FADING_BITS = const(3)  # one of the twelve peaks loses an eighth in each step: a memory of about 90 steps

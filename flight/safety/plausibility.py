@@ -7,13 +7,13 @@ totals that stand still            it is frozen, if they never did before: bias 
 
 from array import array
 
+from flight.accelerometer import Accelerometer
 from flight.allocator import Allocator
 from flight.compat import const
 from flight.features import WITH_ATTITUDE
 from flight.fixed import X, Y, Z
 from flight.frame import NO_STRING
 from flight.layout import QUIET_LIMIT, TAIL_STEPS
-from flight.navigation.accelerometer import Accelerometer
 
 _FROZEN = const(12)  # standing totals, over steps in a row; by chance, under once in 10^10 with the default noise
 _LIVELY = const(32)  # quiet readings in which all three moved, less four for each total that stood

@@ -6,6 +6,7 @@ accelerometer, sensor, link or computer can then spoil the contact. One that fai
 
 from array import array
 
+from flight.accelerometer import Accelerometer
 from flight.alarms import ACCELEROMETER_DROPPED, COLLISION_COURSE, COMMANDS_STOPPED, GIVEN_UP, SENSOR_DROPPED
 from flight.compat import const
 from flight.features import WITH_TURNED_PORT
@@ -30,7 +31,6 @@ from flight.frame import (
 )
 from flight.layout import RATE
 from flight.modes import ACQUIRE, HOLD
-from flight.navigation.accelerometer import Accelerometer
 from flight.navigation.filter import Filter
 from flight.safety.arming import Arming
 from flight.safety.envelope import VAGUE, Envelope

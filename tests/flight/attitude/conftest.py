@@ -8,11 +8,11 @@ from scipy.spatial.transform import Rotation
 
 import ground
 from flight import frame
+from flight.accelerometer import Accelerometer
 from flight.allocator import Allocator
 from flight.attitude.rotation import QUATERNION_ONE
 from flight.body import Body
 from flight.fixed import LIMIT, ONE
-from flight.navigation.accelerometer import Accelerometer
 from ground.examples import example_text
 from ground.tables.file import checked_table
 from tests.flight.tables import sensors, vector
