@@ -29,7 +29,7 @@ from cosmic_ray.ast import ast_nodes
 from cosmic_ray.plugins import get_operator, operator_names
 
 ROOT = Path(__file__).parents[1]
-GROUPS = ("flight/safety", "flight/navigation", "flight/sequencer.py")
+GROUPS = ("flight/safety", "flight/navigation", "flight/sequencer.py", "flight/accelerometer.py")
 LEAST_SCORE = 90  # per cent, in each group
 SCRIPTED = "tests.flight.tables"  # a test file that names this module is a scripted one
 MOST_MEMORY = 4 << 30  # bytes; `<<` in place of `*` can ask for any amount
