@@ -108,7 +108,7 @@ class Diagnosis:
                     estimator.suspect_gyro()
         self.mismatches = self.mismatches + 1 if amiss else 0
         self._check_creep(gross, engine)
-        pushed = asked[X] + asked[Y] + asked[Z] > 64 * self.words[self.at + METER_FLOOR]
+        pushed = (asked[X] + asked[Y] + asked[Z]) >> 6 > self.words[self.at + METER_FLOOR]
         self.slosh.step(self.latest, measured_body, pushed, engine, gross)
         if self.settling:
             self.settling -= 1

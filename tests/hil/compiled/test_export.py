@@ -124,7 +124,8 @@ def test_a_task_can_step_the_computer_and_the_driver_by_their_words(mission, fol
         expected.append([[], list(commands), list(driver.driven)][whose])
     printed = subprocess.run(folder / "task", input=rows, capture_output=True, check=True).stdout.decode()
     assert [list(map(int, line.split())) for line in printed.splitlines()] == expected
-    assert expected[20] == [] and expected[-1][frame.MODE] >= RETREAT
+    assert (expected[20] == []) == (expected[19][frame.MODE] < RETREAT)  # an escape is taken over at once
+    assert expected[-1][frame.MODE] >= RETREAT
 
 
 def test_a_users_files_are_never_replaced(tmp_path):

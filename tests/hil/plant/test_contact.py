@@ -61,7 +61,8 @@ def test_the_limits_are_against_the_target_as_it_lies():
     contact = plant.contact(0)
     assert (contact.roll_angle, contact.pitch_yaw_angle) == pytest.approx((abs(roll), math.hypot(*others)), abs=3e-3)
     assert contact.pitch_yaw_angle > 0.02
-    assert np.degrees([contact.roll_rate, contact.pitch_yaw_rate]) == pytest.approx([0.1, 0.1414], rel=0.1)
+    assert math.degrees(math.hypot(contact.roll_rate, contact.pitch_yaw_rate)) == pytest.approx(0.1 * 3**0.5, rel=1e-3)
+    assert math.degrees(contact.roll_rate) == pytest.approx(0.1, abs=0.1414 * contact.pitch_yaw_angle + 1e-3)
 
 
 @pytest.mark.parametrize(
