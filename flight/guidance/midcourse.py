@@ -26,6 +26,7 @@ class Midcourse:
         self.correction = zeros(3)
         self.arrival_correction = zeros(3)
         self.shift = 0  # steps by which the arrival is delayed
+        self.most = LIMIT  # along an axis, of a correction that an escape could undo
         self.axis = zeros(3)
         self.across = zeros(3)
 

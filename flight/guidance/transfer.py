@@ -50,6 +50,8 @@ class Transfer:
         self.words = table.words
         self.navigation = navigation
         self.midcourse = Midcourse(table.words)
+        if table.counts[GUARD]:
+            self.midcourse.most = table.words[table.starts[GUARD] + GUARD_MOST]
         self.burn = Burn(table.words, request)
         self.has_target = table.counts[STOPS] > 0
         self.number = 0  # of the event in hand
@@ -62,7 +64,6 @@ class Transfer:
         self.fix_wanted = -1
         self.fix = zeros(6)
         self.fix_parts = 0
-        self.most = table.words[table.starts[GUARD] + GUARD_MOST] if table.counts[GUARD] else LIMIT
         self.doubted = False
         self.nothing = zeros(3)
 
@@ -143,7 +144,7 @@ class Transfer:
             midcourse.correct(event)
             correction = midcourse.correction
             largest = max(abs(correction[X]), abs(correction[Y]), abs(correction[Z]))
-            if largest > self.most and not self.doubted and self._tracking():
+            if largest > midcourse.most and not self.doubted and self._tracking():
                 self.doubted = True
                 return False
             self.arrival_owed = True
