@@ -244,6 +244,7 @@ class Body:
         to_body_into(self.scratch, self.matrix, request.change)
         if self.scratch[X] > _ENGINE_AIMED and not self.jets.strained:
             request.main = max(times(request.main, min(self.scratch[X], ONE)), 1)
+            request.main = self.slosh.soften(request.main, self.engine, request.main_push)
             return
         for axis in range(3):
             self.scratch[axis] = times(request.main, request.change[axis])

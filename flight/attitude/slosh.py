@@ -13,13 +13,14 @@ from array import array
 from flight.accelerometer import Accelerometer
 from flight.attitude.response import TURN_AT
 from flight.compat import const
-from flight.fixed import LIMIT, clamp, zeros
+from flight.fixed import LIMIT, clamp, ratio, square_root, times, zeros
 
 _RINGING_SECONDS = const(120)  # after the last sign of it
 _FADING_BITS = const(3)  # one of the twelve peaks loses an eighth in each step: a memory of about 90 steps
 _SMOOTHING_BITS = const(6)  # leaves a fifteenth of a swing of 27 steps
 _SETTLING_STEPS = const(6 << _SMOOTHING_BITS)  # for a push's error to leave the smoothed readings
 _FIRING_BITS = const(4)  # with six, the jets' errors stay hidden from the autopilot long enough to make it chatter
+_RAMP_BITS = const(5)  # 32 steps; one of a whole period or more leaves at most a fifth of the swing
 _DRAINING_BITS = const(3)  # given back at once, the swing would be more than any jet can do
 _DRAINED_STEPS = const(8 << _DRAINING_BITS)
 
@@ -51,6 +52,13 @@ class Slosh:
     def ring(self) -> None:
         """Take the vehicle to be ringing, from now."""
         self.accelerometer.ring(_RINGING_SECONDS * self.rate)
+
+    def soften(self, wanted: int, last: int, whole: int) -> int:
+        """Return this step's part of the main engine's `wanted` Δv, after `last`. A ramp at each end stirs less."""
+        if not (self.far and self.accelerometer.ringing):
+            return wanted
+        stopping = times(whole, square_root(ratio(wanted >> (_RAMP_BITS - 1), whole) << 13) << 1)
+        return max(min(wanted, last + (whole >> _RAMP_BITS), stopping), 1)
 
     def step(self, latest: "array[int]", change_body: "array[int]", pushed: bool, engine: int, jets: int) -> None:
         """Take a step's Δv and Δω beyond the jets' model, and leave in `change_body` the Δv that the laws are to see.

@@ -1,6 +1,7 @@
 """A swing that no jet made is excused; a push one way is not, even in the middle of one."""
 
 import math
+from itertools import pairwise
 
 import pytest
 
@@ -44,6 +45,18 @@ def test_a_swing_is_no_fault_but_a_step_on_top_of_it_is(rig):
 def test_only_near_the_target_do_the_laws_see_the_swing(rig, far, size):
     rig.body.slosh.far = far
     assert max(math.hypot(*change) for change in ring(rig, 600)[-30:]) == pytest.approx(size, rel=0.15)
+
+
+def test_a_burn_while_it_rings_is_ramped_at_both_ends_and_whole(rig):
+    slosh, left, given = rig.body.slosh, 6_000_000, [0]
+    assert slosh.soften(left, 0, 100_000) == left
+    slosh.far = True
+    slosh.ring()
+    while left > 150_000:  # the jets finish a burn
+        given.append(min(slosh.soften(left, given[-1], 100_000), 100_000))
+        left -= given[-1]
+    assert (max(given), given[-1] < 40_000) == (100_000, True)
+    assert max(abs(after - before) for before, after in pairwise(given)) < 4000
 
 
 def test_the_demo_s_vehicle_docks_with_slosh_and_still_finds_a_stuck_jet():
