@@ -13,7 +13,7 @@ from flight.frame import ACCELEROMETER
 from flight.layout import QUIET_LIMIT, TAIL_STEPS
 
 _BIAS_BITS = const(10)  # the bias is kept in 1/1024 µm/s for each step
-_BIAS_MEMORY = const(512)  # readings
+BIAS_MEMORY = const(512)  # readings
 _CONFIRMING = const(4)  # readings that must agree before the bias is relied on; the first may hold a thruster's tail
 _SEVERAL_SWINGS = const(128)  # readings
 _MOST_QUIET = const(1 << 17)  # µm/s a step; keeps the bias arithmetic within a small integer
@@ -71,10 +71,10 @@ class Accelerometer:
     def refine_bias(self, smoothed: "array[int]") -> None:
         """Learn from a step's mean reading, while there is no rest."""
         if max(abs(smoothed[0]), abs(smoothed[1]), abs(smoothed[2])) < _MOST_QUIET:
-            self._learn_bias(smoothed, _BIAS_MEMORY)
+            self._learn_bias(smoothed, BIAS_MEMORY)
 
     def _learn_bias(self, reading: "array[int]", least_memory: int) -> None:
-        self.readings = min(self.readings + 1, _BIAS_MEMORY)
+        self.readings = min(self.readings + 1, BIAS_MEMORY)
         for axis in range(3):
             learned = self.bias[axis] + (reading[axis] << _BIAS_BITS) // max(self.readings, least_memory)
             self.bias[axis] = clamp(learned, self.most_bias << _BIAS_BITS)

@@ -108,7 +108,7 @@ class Diagnosis:
                     estimator.suspect_gyro()
         self.mismatches = self.mismatches + 1 if amiss else 0
         self._check_creep(gross, engine)
-        pushed = (asked[X] + asked[Y] + asked[Z]) >> 6 > self.words[self.at + METER_FLOOR]
+        pushed = engine > 0 or self.creep_errors >> 3 > self.words[self.at + METER_FLOOR]  # more than a pulse or two
         self.slosh.step(self.latest, measured_body, pushed, engine, gross)
         if self.settling:
             self.settling -= 1

@@ -10,7 +10,7 @@ low-pass filter, and the jets' model at once. Near the target they fly the hull 
 
 from array import array
 
-from flight.accelerometer import Accelerometer
+from flight.accelerometer import BIAS_MEMORY, Accelerometer
 from flight.attitude.response import TURN_AT
 from flight.compat import const
 from flight.fixed import LIMIT, clamp, ratio, square_root, times, zeros
@@ -46,8 +46,9 @@ class Slosh:
 
     def excuse(self, index: int, surplus: int) -> int:
         """Return how much of a surplus may be the liquid's. A push that stops at the wrong moment doubles its swing."""
-        unlearned = 8 * self.accelerometer.quiet_limit if self.accelerometer.ringing and index < TURN_AT else 0
-        return 2 * self.peaks[2 * index + (surplus >= 0)] + unlearned
+        accelerometer = self.accelerometer
+        unlearned = accelerometer.ringing and index < TURN_AT and accelerometer.readings < BIAS_MEMORY
+        return 2 * self.peaks[2 * index + (surplus >= 0)] + (8 * accelerometer.quiet_limit if unlearned else 0)
 
     def ring(self) -> None:
         """Take the vehicle to be ringing, from now."""

@@ -65,3 +65,10 @@ def test_the_demo_s_vehicle_docks_with_slosh_and_still_finds_a_stuck_jet():
     stuck = Fault.model_validate({"kind": "thruster-stuck-on", "thruster": 3, "at_range": 20.0})
     (run,) = fly_batch(mission, [0], faults=[[stuck]])
     assert run.safe and THRUSTER_STUCK in run.alarms
+
+
+def test_a_dead_jet_s_lack_is_not_learned_as_the_accelerometer_s_bias():
+    """A jet that is used little stays within the others' errors, and after a burn it can pass for ringing."""
+    dead = [[Fault(kind="thruster-off", thruster=6)]] * 3
+    runs = fly_batch(build_mission(example("attitude", {})), [3, 9, 15], faults=dead)
+    assert {run.outcome for run in runs} == {"docked"}
