@@ -5,6 +5,7 @@ python -m benchmarks.faults [matrix] [mismatch] [boundary]
 
 import sys
 from collections import Counter
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -122,6 +123,12 @@ def boundary(mission: Mission) -> None:
             for at in (500.0, 100.0, 10.0, 1.0)
         ]
         print_table(("From", *(f"±{size:g} {unit}" for size in sizes)), rows, f"The docking sensor's {channel} drifts")
+
+    edges, counts = (-1, -0.4, -0.3, 1, 3, 9), []
+    for low, high in pairwise(edges):
+        biases = [[Fault(kind="sensor-bias", channel="range", size=size)] for size in np.linspace(low, high, 100)]
+        counts.append(str(sum(not run.safe for run in fly_batch(close, range(100), faults=biases))))
+    print_table([f"{low} to {high} m" for low, high in pairwise(edges)], [counts], "Of 100 with a range bias, from 6 m")
 
 
 def _part(seed: int, fields: dict[str, Any]) -> Fault | Order:
