@@ -57,7 +57,7 @@ $(VENV)/.mutants: $(READY)
 # Basilisk caps several libraries below their pins, so it has an environment of its own.
 $(VENV)/basilisk/.ready: pyproject.toml setup.py constraints.txt $(C_SOURCES)
 	$(PYTHON) -m venv $(@D)
-	$(@D)/bin/pip install --quiet --disable-pip-version-check $$(grep ^bsk= constraints.txt) pytest hypothesis -e ".[basilisk]"
+	$(@D)/bin/pip install --quiet --disable-pip-version-check $$(grep -E "^(bsk|rp2040py)=" constraints.txt) pytest hypothesis -e ".[basilisk]"
 	touch $@
 
 clean:
