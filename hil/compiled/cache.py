@@ -40,10 +40,10 @@ class BuildError(Exception):
 
 @dataclass(frozen=True)
 class FlightCode:
-    """The functions of c/pilot.h in `library`, which is the file `path`, compiled from `source`."""
+    """The functions of c/pilot.h in `functions`, which is the file `path`, compiled from `source`."""
 
     ffi: FFI
-    library: Any
+    functions: Any
     path: Path
     source: Source
 

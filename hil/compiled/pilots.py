@@ -30,16 +30,16 @@ class CompiledPilot:
     def __init__(self, code: FlightCode, table: Table) -> None:
         self._code = code
         self._trap = code.ffi.new("PilotTrap *")
-        self._memory = code.ffi.new("uint64_t[]", code.library.pilot_size() // 8 + 1)
+        self._memory = code.ffi.new("uint64_t[]", code.functions.pilot_size() // 8 + 1)
         self._table = [code.ffi.from_buffer("int32_t[]", each) for each in (table.words, table.starts, table.counts)]
         words, starts, counts = self._table
-        code.library.pilot_start(self._memory, words, len(words), starts, counts, len(starts), table.check, self._trap)
+        code.functions.pilot_start(self._memory, words, len(words), starts, counts, len(starts), table.check, self._trap)
         self._raise_any_trap()
 
     def fly(self, world: Any, run: Any, tape: Any) -> int:
         """Fly until the plant pauses, and return why it did."""
         plant_fly = self._code.ffi.cast("void (*)(void)", ffi.addressof(lib, "plant_fly"))
-        pause: int = self._code.library.pilot_fly(self._memory, plant_fly, world, run, tape, self._trap)
+        pause: int = self._code.functions.pilot_fly(self._memory, plant_fly, world, run, tape, self._trap)
         self._raise_any_trap()
         return pause
 
