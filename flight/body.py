@@ -23,7 +23,7 @@ from flight.attitude.response import TURN_AT, Response
 from flight.attitude.rotation import swing_into, to_body_into, to_local_into
 from flight.attitude.slosh import Slosh
 from flight.compat import const
-from flight.fixed import LIMIT, ONE, X, Y, Z, clamp, copy_words, direction_into, times, zeros
+from flight.fixed import LIMIT, ONE, VX, X, Y, Z, clamp, copy_words, times, zeros
 from flight.frame import (
     BODY_AT,
     BODY_ATTITUDE,
@@ -44,7 +44,6 @@ from flight.layout import (
     BLIND_PUSH,
     CHASER_PORT,
     CONTACT_RATE,
-    CORRIDOR_THROAT,
     DOCKED_PORT,
     JET_CASES,
     MOST_MISALIGNMENT,
@@ -56,12 +55,14 @@ from flight.table import Table
 
 _ENGINE_AIMED = const(30800)  # cos 20°: beyond this the jets make the burn
 _STALE_MARGIN = const(20000)  # µrad: a step or two of a slew, if the gyro's rider was lost
-_COAST_SECONDS = const(7)  # through the last half metre
 _NOISE = const(3)  # µm/s, from one step's count to the next
 _NOISY_READINGS = const(32)
 _LONGEST_WAIT_SECONDS = const(150)  # for an outage to end
+_REST_SECONDS = const(6)  # for the errors of a push to leave the sums that find a fault
+_REST_AFTER = const(2)  # times as long
 _SHORTEST_NAP = const(4)  # steps
-_SENSOR_ALARMS = 1 << GYRO_DROPPED | 1 << TRACKER_DROPPED | 1 << ATTITUDE_IN_DOUBT
+_IN_DOUBT = 1 << TRACKER_DROPPED | 1 << ATTITUDE_IN_DOUBT
+_SENSOR_ALARMS = 1 << GYRO_DROPPED | _IN_DOUBT
 
 
 class Body:
@@ -86,7 +87,7 @@ class Body:
         self.scratch = zeros(3)
         self.engine = 0  # the Δv that the main engine should give in this step
         self.firing = False
-        self.waiting = False  # a push was asked for, and waits for a fix
+        self.waiting = False  # a push was asked for, and must wait
         self.blind_pushes = 0
         self.noisy = self.last_total = self.last_counted = 0
 
@@ -151,25 +152,22 @@ class Body:
             allocator.firing = True
             to_local_into(allocator.given, self.matrix, jets.given)
 
-    def port_offset_into(self, offset: "array[int]") -> None:
-        """Write how far the chaser's port is from where it would be at the docking attitude: mm, local."""
-        copy_words(offset, 0, self.words, self.at + CHASER_PORT, 3)
-        to_local_into(offset, self.matrix, offset)
+    def swing_port_into(self, swing: "array[int]") -> None:
+        """Write what the attitude and its rates add to the state of the chaser's port: mm and µm/s, local."""
+        swing_into(swing, self.estimator.rate, self.words, self.at + CHASER_PORT)
+        to_local_into(swing, self.matrix, swing)
+        copy_words(swing, VX, swing, X, 3)
+        copy_words(swing, X, self.words, self.at + CHASER_PORT, 3)
+        to_local_into(swing, self.matrix, swing)
         for axis in range(3):
-            offset[axis] -= self.words[self.at + DOCKED_PORT + axis]
+            swing[axis] -= self.words[self.at + DOCKED_PORT + axis]
 
-    def steady(self, offset: "array[int]") -> bool:
-        """Whether the port, now at `offset`, could coast to contact: slow, and within half the corridor's throat."""
+    def steady(self) -> bool:
+        """Whether the rates are small enough for contact, and nothing is in doubt."""
         rate = self.estimator.rate
         if self.diagnosis.mismatches or self.estimator.disagreements or self.estimator.jolts:
             return False
-        swing = self.scratch
-        swing_into(swing, rate, self.words, self.at + CHASER_PORT)
-        to_local_into(swing, self.matrix, swing)
-        for axis in range(3):
-            swing[axis] = clamp(offset[axis] + swing[axis] // 1000 * _COAST_SECONDS, LIMIT)
-        slow = max(abs(rate[X]), abs(rate[Y]), abs(rate[Z])) >> 1 < self.words[self.at + CONTACT_RATE]
-        return slow and 2 * direction_into(swing, swing) < self.words[CORRIDOR_THROAT]
+        return max(abs(rate[X]), abs(rate[Y]), abs(rate[Z])) >> 1 < self.words[self.at + CONTACT_RATE]
 
     def misaligned(self) -> bool:
         """Whether the attitude is too far from its goal for the ports to meet."""
@@ -219,8 +217,13 @@ class Body:
         self.firing = False
 
     def _lost(self) -> bool:
-        """Whether a push should wait for a fix. Without the gyro, the jets' errors soon turn the vehicle unseen."""
+        """Whether a push should wait. Without the gyro, the jets' errors soon turn the vehicle unseen.
+
+        They also hide a gyro that drifts. So if it is in doubt, the push rests once, when the worst danger is past.
+        """
         estimator = self.estimator
+        if estimator.alarms == _IN_DOUBT and estimator.unfixed // (_REST_SECONDS * self.words[RATE]) == _REST_AFTER:
+            return True
         if estimator.has_gyro() or estimator.unfixed <= 1:
             self.blind_pushes = 0
             return estimator.margin >= UNKNOWN

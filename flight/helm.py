@@ -10,7 +10,8 @@ from flight.alarms import ACCELEROMETER_DROPPED, MAIN_DEAD
 from flight.attitude.estimator import UNKNOWN
 from flight.body import Body
 from flight.compat import const
-from flight.fixed import X, Y, Z
+from flight.features import WITH_TURNED_PORT
+from flight.fixed import VX, X, Y, Z
 from flight.frame import (
     ARM_FLAGS,
     BODY_REPORT_AT,
@@ -42,6 +43,7 @@ class Helm:
         self.body = body
         self.sequencer = sequencer
         sequencer.navigation.readings.mounts = body.mounts
+        sequencer.approach.port_swing = sequencer.watch.envelope.swing
         sequencer.abort.escape.judges = False
         sequencer.monitor.propulsion.judges = False
         self.wake_at = 0  # the step until which the translation laws sleep
@@ -119,13 +121,17 @@ class Helm:
             navigation.blind = 0
         distance = abs(state[X]) + abs(state[Y]) + abs(state[Z])
         sequencer.monitor.misaligned = known and distance < body.words[body.at + LOOK_RANGE] and body.misaligned()
-        offset = sequencer.approach.port_offset
+        swing = sequencer.watch.envelope.swing
+        sequencer.watch.steady = False
         if sequencer.mode == FINAL and distance < _PORT_TO_PORT:
-            body.port_offset_into(offset)
-            sequencer.watch.steady = body.steady(offset)
-        else:
-            offset[X] = offset[Y] = offset[Z] = 0
-            sequencer.watch.steady = False
+            body.swing_port_into(swing)
+            if WITH_TURNED_PORT and guard.port.turned:
+                guard.port.to_port_into(swing, swing, X)
+                guard.port.to_port_into(swing, swing, VX)
+            sequencer.watch.steady = body.steady()
+        elif swing[X] or swing[Z] or swing[VX]:
+            for index in range(6):
+                swing[index] = 0
 
     def _raise(self, alarms: int) -> None:
         sequencer = self.sequencer

@@ -146,6 +146,8 @@ class Diagnosis:
         slosh = self.slosh
         surplus = self.surplus[index]
         if excess > 0 and self._beyond_errors(index, excess, readings):
+            if index < TURN_AT and excess < self.words[self.at + METER_FLOOR] and not slosh.accelerometer.ringing:
+                slosh.note(index, -surplus)  # the half of so small a swing that came before was taken for bias
             excess -= slosh.excuse(index, surplus)
             if excess > 0 and self._beyond_errors(index, excess, readings):
                 return True

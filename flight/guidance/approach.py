@@ -32,17 +32,14 @@ class Approach:
             self.port = PortFrame(table, navigation.state)
         self.request = request
         self.point = zeros(3)
-        self.port_offset = zeros(3)  # with attitude: how far that has moved the chaser's own port, local
+        self.port_swing = zeros(3)  # with attitude: how far that has moved the chaser's own port
         self.stopping = False  # the point is chosen once the chaser is at rest
         self.wanted = zeros(3)
 
     def close_in(self) -> None:
         """Fly one step down the axis, slowing with range to the contact speed."""
-        self.point[X] = -self.port_offset[X]
-        self.point[Z] = -self.port_offset[Z]
-        if WITH_TURNED_PORT and self.port.turned:
-            self.point[Y] = -self.port_offset[Y]
-            self.port.to_port_into(self.point, self.point, X)
+        self.point[X] = -self.port_swing[X]
+        self.point[Z] = -self.port_swing[Z]
         self._want_point()
         self.wanted[Y] = max(self.words[CONTACT_SPEED], scale(-self.state_port[Y], self.words[FINAL_SLOPE]))
         if WITH_TURNED_PORT and self.port.turned:

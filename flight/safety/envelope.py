@@ -3,9 +3,11 @@
 Lengths are mm, and speeds here mm/s. The target is a cylinder behind its port.
 """
 
+from array import array
+
 from flight.compat import const
-from flight.features import WITH_TURNED_PORT
-from flight.fixed import VX, VY, VZ, Y, Z, along, clamp, scale, times
+from flight.features import WITH_ATTITUDE, WITH_TURNED_PORT
+from flight.fixed import LIMIT, VX, VY, VZ, X, Y, Z, along, clamp, scale, times, zeros
 from flight.layout import (
     COMMIT_RANGE,
     CONTACT_SPEED,
@@ -28,7 +30,7 @@ _NEAR_SILENCE_SECONDS = const(25)  # a longer coast in low orbit curves off the 
 VAGUE = const(1000000)  # an estimate with a wider margin is no guide
 _STAND_OFF = const(150)  # an escape comes to rest this far from the target
 _PAST_THE_PORT = const(300)  # an estimate this deep in the target, without contact, is wrong
-_COAST_IN = const(400)  # beyond the commit range: a coast from here drifts under 2 cm, so it docks
+COAST_IN = const(400)  # beyond the commit range: a coast from here drifts under 2 cm, so it docks
 _REACTION_SECONDS = const(2)  # for the valve driver to listen, and to change string once
 _FASTEST = const(30000)  # its square is a small integer
 
@@ -45,6 +47,9 @@ class Envelope:
         self.drifting = False  # it has been let go there, and is still within the limits
         self.patience = 0  # steps of silence after which an escape would be too late
         self.coast = 0  # if it is better left to coast in, the steps which that may take
+        if WITH_ATTITUDE:
+            self.swing = zeros(6)  # in the last metres, what the attitude adds to the state of the chaser's port
+            self.swung = zeros(6)
 
     def judge(self, in_transfer: bool) -> None:
         """Give this step's verdict. A transfer may close fast outside the keep-out sphere, since it will brake."""
@@ -53,6 +58,10 @@ class Envelope:
         if WITH_TURNED_PORT:
             guard.port.look()
         state_port = guard.port.state if WITH_TURNED_PORT else guard.state
+        if WITH_ATTITUDE and (self.swing[X] or self.swing[Z]):
+            for index in range(6):
+                self.swung[index] = clamp(state_port[index] + self.swing[index], LIMIT)
+            state_port = self.swung
         at = guard.at
         self.danger = self.committed = self.trespassing = self.on_course = False
         self.coast = 0
@@ -81,19 +90,21 @@ class Envelope:
         elif on_port and excess <= 0 and gap < words[COMMIT_RANGE]:
             self.committed = True
         elif excess > 0 and not (in_transfer and outside > 0):
-            self.danger = excess * excess // braking + (0 if on_port else _STAND_OFF + closing) > gap
+            stopping = closing * closing // braking
+            too_late = on_port and stopping > gap  # to stop; guidance may yet slow to a speed that docks
+            self.danger = (excess * excess // braking if too_late else stopping + _STAND_OFF + closing) > gap
 
         closing = max(closing, 0)
         wide = outside > 0 and aside > min(corridor_width(words, state_port), self.entry_width)
         room = outside if wide else gap
         room -= closing * closing // braking + _STAND_OFF + _REACTION_SECONDS * closing
         self.trespassing = wide and closing > 0 >= room
-        docks = on_port and excess <= 0 and gap - _COAST_IN < words[COMMIT_RANGE]
+        docks = on_port and excess <= 0 and gap - COAST_IN < words[COMMIT_RANGE]
         self.drifting = self.drifting and on_port and excess <= 0
         if docks:
-            self.on_course = self._on_course(aside, closing)
+            self.on_course = self._on_course(state_port, aside, closing)
         if self.drifting or (docks and room <= 0):
-            way = min(words[COMMIT_RANGE] + _COAST_IN + _PAST_THE_PORT, 1 << 23)  # whole, as lost commands add up
+            way = min(words[COMMIT_RANGE] + COAST_IN + _PAST_THE_PORT, 1 << 23)  # whole, as lost commands add up
             self.coast = max(way * words[RATE] // max(closing, 1), 4)
         if guard.range < _NEAR:
             self.patience = _NEAR_SILENCE_SECONDS * words[RATE]
@@ -104,14 +115,13 @@ class Envelope:
         least = max(words[RATE], 4) if room > 0 or (on_port and not docks) else 1  # a few damaged frames are no reason
         self.patience = max(min(clamp(room, 1 << 25) * words[RATE] // closing, self.patience), least)
 
-    def _on_course(self, aside: int, closing: int) -> bool:
+    def _on_course(self, state_port: "array[int]", aside: int, closing: int) -> bool:
         """Whether the speed is in the middle half of its window, and the drift stays in 3/4 of the throat.
 
         Coriolis bends it as much on the R-bar as on the V-bar, and less on any axis out of the orbit's plane.
         """
         words = self.guard.words
-        state_port = self.guard.port.state if WITH_TURNED_PORT else self.guard.state
-        way = words[COMMIT_RANGE] + _COAST_IN
+        way = words[COMMIT_RANGE] + COAST_IN
         sideways = (
             abs(state_port[VX]) + abs(state_port[VZ]) + abs(scale(way, words[self.guard.motion.segment + SEGMENT_TURN]))
         )

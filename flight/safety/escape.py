@@ -12,6 +12,7 @@ The burn is counted out on the accelerometer, and every second the axis with mos
 from array import array
 
 from flight.compat import const
+from flight.features import WITH_ATTITUDE
 from flight.fixed import LIMIT, X, Y, Z, clamp, copy_words, direction_into, zeros
 from flight.frame import (
     ACCELEROMETER,
@@ -29,6 +30,7 @@ from flight.layout import RATE, TAIL_STEPS
 from flight.request import Request
 
 _LAST_STEPS = const(3)  # with under two steps' thrust to go; a stuck thruster never lets it get less
+_MOST_ASKED = const(3)  # times the burn; a dead jet that has yet to be found takes at most half
 
 # The ways of making the burn, in the order they are tried.
 _THRUSTERS = const(0)
@@ -52,6 +54,8 @@ class Escape:
         self.way = self.listening = self.steps = self.most_steps = self.last_steps = 0
         self.axis = self.wanted = self.reading = 0  # at the last judgement: the axis with most to gain, and so on
         self.other_gain = LIMIT  # what the other string gained, if that was too little
+        if WITH_ATTITUDE:
+            self.budget = 0  # what the jets may still be asked for
 
     def begin(self, listening: int) -> None:
         """Start, after `listening` for so many steps: with both strings shut, an accelerometer that lies is heard."""
@@ -65,6 +69,8 @@ class Escape:
         self.way = _HOPPING if taken_over_hopping else _THRUSTERS
         size = 2 * abs(plan[ARM_BURN + self._lead()]) + abs(plan[ARM_FALLBACK + (Y if taken_over_hopping else X)])
         self.most_steps = (2 if self.judges else 8) * min(size // self.request.push, LIMIT >> 4) + 12 * self.window
+        if WITH_ATTITUDE:
+            self.budget = _MOST_ASKED * min(_gross(plan, ARM_BURN) + (self.request.push >> 2), LIMIT >> 2)
 
     def step(self, sensors: "array[int]", measured: "array[int]", given: "array[int]") -> bool:
         """Ask for one step's thrust, knowing what the last one was `given` and `measured` as. True once it is over."""
@@ -83,6 +89,8 @@ class Escape:
             self._fall_back(Y)
         if self.judges and self.steps % self.window == 0:
             self._judge(sensors)
+        elif WITH_ATTITUDE and not self.judges:
+            self._heed_clock(given)
         if plan[ARM_FLAGS] & ON_CLOCK:
             self.way = _LAST_RESORT
             plan[ARM_FLAGS] &= ~NEAR_ESCAPE  # so that whoever takes it over does not double it again
@@ -133,6 +141,13 @@ class Escape:
         self.wanted = plan[ARM_BURN + self.axis] if abs(plan[ARM_BURN + self.axis]) > 2 * self.request.push else 0
         self.reading = sensors[ACCELEROMETER + self.axis]
 
+    def _heed_clock(self, given: "array[int]") -> None:
+        """End a burn for which the jets have been asked too much. Any that follows is counted on the clock."""
+        self.budget -= _gross(given, X) if self.steps else 0
+        if self.budget < 0:
+            self.plan[ARM_FLAGS] |= ON_CLOCK
+            self.most_steps = 0
+
     def _next_way(self, axis: int) -> None:
         if self.way == _THRUSTERS and self.request.main_push:
             self.way = _MAIN_ENGINE
@@ -154,3 +169,7 @@ class Escape:
         plan = self.plan
         axis = Y if abs(plan[ARM_BURN + Y]) >= abs(plan[ARM_BURN + X]) else X
         return axis if abs(plan[ARM_BURN + axis]) >= abs(plan[ARM_BURN + Z]) else Z
+
+
+def _gross(words: "array[int]", at: int) -> int:
+    return min(abs(words[at + X]) + abs(words[at + Y]) + abs(words[at + Z]), LIMIT)

@@ -9,6 +9,7 @@ import pytest
 import hil
 from benchmarks.attitude import NEARER, TUMBLING, point_mass
 from benchmarks.layouts import random_vehicle
+from benchmarks.stress import SHORT
 from ground.examples import example_text
 from ground.scenario.happenings import Fault, Order
 from ground.tables import build_mission
@@ -147,6 +148,32 @@ def test_a_light_vehicle_escapes_without_its_gyro_through_the_tracker_s_outages(
 def test_a_jet_that_sticks_just_as_the_chaser_is_let_go_is_seen_first():
     faults = [[Fault(kind="thruster-stuck-on", thruster=1, at_range=0.46 + 0.005 * step)] for step in range(24)]
     assert all(run.safe for run in fly_batch(near(), [3] * 24, faults=faults))
+
+
+def test_a_long_nose_is_let_go_wherever_in_its_deadband_it_is():
+    stuck = Fault(kind="thruster-stuck-on", thruster=1, at_range=0.2)  # unfelt, if its string is shut
+    runs = fly_batch(near("apollo-csm"), range(30), faults=[[stuck]] * 30)
+    assert {(run.outcome, run.alarms) for run in runs} == {("docked", ())}
+
+
+def test_an_escape_that_a_reversed_accelerometer_would_prolong_is_bounded():
+    no_gyro = Fault(kind="sensor-bias", sensor="gyro", channel="z", size=-0.01, at_range=8.0)
+    backward = Fault(kind="sensor-scale", sensor="accelerometer", channel="x", size=-2.0, at=320.0)
+    run = flown(near("apollo-csm"), no_gyro, backward)
+    assert (run.outcome, run.safe) == ("retreated", True)
+    assert run.dv_used < 10
+
+
+def test_a_gyro_drift_that_hides_in_the_jets_errors_shows_when_the_escape_rests():
+    drift = Fault(kind="sensor-drift", sensor="gyro", channel="z", size=0.00221, at_range=400.0)
+    run = flown(example_mission("cold-gas", SHORT), drift, seed=4003474)
+    assert (run.outcome, run.safe, run.alarms) == ("retreated", True, (22, 23, 24))
+
+
+def test_slosh_at_the_accelerometer_s_noise_floor_is_not_taken_for_its_failure():
+    chaser = {"relative_position": ["0.02 m", "-4.8 m", "-0.02 m"], "relative_velocity": ["0 m/s", "0.07 m/s", "0 m/s"]}
+    runs = fly_batch(example_mission("attitude", {"chaser": chaser, "plan": None, "slosh": {}}), range(100))
+    assert not any(18 in run.alarms for run in runs)
 
 
 def test_a_range_that_is_wrong_from_the_start_of_an_approach_is_held_to_that_start():

@@ -38,12 +38,12 @@ def test_a_vague_estimate_is_no_guide_and_no_verdict_outlasts_its_step(speed):
 
 
 @pytest.mark.parametrize(("speed", "way"), [(300, 400), (1100, 10_000)])
-def test_on_the_axis_it_need_only_slow_to_the_contact_limit(speed, way):
+def test_on_the_axis_and_too_late_to_stop_it_need_only_slow_to_the_contact_limit(speed, way):
     assert [verdict((0, -gap, 0), (0, speed, 0)) for gap in (way, way - 1)] == ["clear", "danger"]
 
 
-@pytest.mark.parametrize(("x", "z", "speed"), [(92, 0, 70), (0, -92, 300), (0, 0, 49), (0, 0, 1)])
-def test_off_the_port_or_too_slow_to_latch_it_must_stop_short_with_a_second_to_spare(x, z, speed):
+@pytest.mark.parametrize(("x", "z", "speed"), [(92, 0, 70), (0, -92, 300), (0, 0, 49), (0, 0, 1), (0, 0, 101)])
+def test_off_the_port_or_at_a_speed_that_cannot_latch_it_must_stop_short_with_a_second_to_spare(x, z, speed):
     way = speed**2 // 100 + 150 + speed
     assert [verdict((x, -gap, z), (0, speed, 0)) for gap in (way, way - 1)] == ["clear", "danger"]
 
