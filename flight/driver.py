@@ -13,10 +13,11 @@ from flight.allocator import Allocator
 from flight.body import Body
 from flight.compat import const
 from flight.features import WITH_ATTITUDE
-from flight.fixed import LIMIT, copy_words, zeros
+from flight.fixed import LIMIT, ONE, X, Y, Z, copy_words, zeros
 from flight.frame import (
     ALARMS,
     ARM_AT,
+    ARM_ESTIMATE,
     ARM_FLAGS,
     ARM_PATIENCE,
     ARM_STEP,
@@ -41,11 +42,11 @@ from flight.frame import (
     THRUST,
     VALID,
 )
-from flight.layout import GUARD_BIAS, RIGID_BODY
+from flight.layout import COMMIT_RANGE, GUARD_BIAS, RATE, RIGID_BODY
 from flight.modes import DRIFT, RETREAT
 from flight.navigation.sight import Readings
 from flight.safety.arming import Arming
-from flight.safety.envelope import Envelope
+from flight.safety.envelope import COAST_IN, Envelope
 from flight.safety.escape import Escape
 from flight.safety.guard import Guard
 from flight.safety.plausibility import Plausibility
@@ -58,12 +59,14 @@ FROM_COMPUTER = const(1)
 FROM_DRIVER = const(2)
 
 _SHUT_STEPS = const(2)
+_SPARE_BITS = const(4)  # a deadline leaves an eighth of the range to spare, and half the thrust goes unfelt
 
 
 class Driver:
     def __init__(self, table: Table) -> None:
         guard = Guard(table, Readings(table.words))
         arming = Arming(table, guard)
+        self.words = table.words
         self.on = guard.on
         self.plan = arming.plan
         if guard.on:
@@ -83,6 +86,7 @@ class Driver:
         self.driven = zeros(OUTPUT_WORDS)  # its own commands
         self.silent = 0  # steps in a row without a command
         self.missed = 0  # steps without one, less two for each with: a trickle of commands cannot steer
+        self.unseen = 0  # mm/s, felt between the last command and the shutting of the strings
         self.done = False
 
     def report(self, sensors: "array[int]") -> None:
@@ -117,7 +121,8 @@ class Driver:
         self._sense(sensors)
         self.silent = min(self.silent + 1, LIMIT)
         self.missed = min(self.missed + 1, LIMIT)
-        if max(now - plan[ARM_STEP], self.missed) > plan[ARM_PATIENCE] and not plan[ARM_FLAGS] & DRIVER_FIRED:
+        late = max(now - plan[ARM_STEP], self.missed) > plan[ARM_PATIENCE]
+        if not plan[ARM_FLAGS] & DRIVER_FIRED and (self._strayed(sensors[OPEN_STRING]) or late):
             still_to_listen = max(_SHUT_STEPS + self.escape.tail + 2 - self.silent, 1)
             self.escape.begin(0 if plan[ARM_FLAGS] & ESCAPE_BEGUN else still_to_listen)
             plan[ARM_FLAGS] |= DRIVER_FIRED
@@ -139,6 +144,18 @@ class Driver:
             copy_words(driven, THRUST, allocator.valves, 0, 3)
             driven[MAIN] = allocator.main
         return FROM_DRIVER
+
+    def _strayed(self, open_string: int) -> bool:
+        """Whether thrust that the computer never saw has used up the room that its deadline leaves to spare."""
+        plan = self.plan
+        change = self.accelerometer.change
+        if self.silent == 1:
+            self.unseen = 0
+        elif open_string != NO_STRING:
+            self.unseen = min(self.unseen + max(abs(change[X]), abs(change[Y]), abs(change[Z])) // 1000, ONE)
+        distance = max(abs(plan[ARM_ESTIMATE + X]), abs(plan[ARM_ESTIMATE + Y]), abs(plan[ARM_ESTIMATE + Z]))
+        strayed = self.unseen * min(self.silent, ONE - 1) // self.words[RATE]
+        return distance >> _SPARE_BITS < strayed and distance > self.words[COMMIT_RANGE] + COAST_IN
 
     def _sense(self, sensors: "array[int]") -> None:
         steps = min(self.silent, 1)

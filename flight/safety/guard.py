@@ -6,9 +6,10 @@ over a memory of 80 s: slowly enough that a reading which moves as the vehicle d
     one reading far off            withheld from the filter; the sensor is dropped if that goes on (step, garbage)
     readings off to one side       dropped (drift, wrong scale)
     a channel that stands still    dropped (frozen)
+    one angle far quieter          dropped (so low a gain that a drift to that side would go unseen)
     creeping away from the radar   dropped (slow drift), unless it was the radar that jumped
 
-It looks at the filter only to take up a sensor, and then only if the two agree within what honest biases allow.
+It takes up the sensor that the filter has settled on only if the two agree within what honest biases allow.
 """
 
 from array import array
@@ -34,7 +35,7 @@ from flight.fixed import (
     times,
     zeros,
 )
-from flight.frame import RANGE, RANGE_RATE_CHANNEL, VALID
+from flight.frame import AZIMUTH, ELEVATION, RANGE, RANGE_RATE_CHANNEL, VALID
 from flight.layout import (
     CYCLE_START,
     CYCLE_STEPS,
@@ -68,6 +69,7 @@ _FAR_OFF = const(16)  # one reading
 _TO_ONE_SIDE = const(3)  # the mean of the last 16
 _CLIP = const(6)  # no reading pulls harder than this
 _STRIKES = const(15)  # readings far off, less those that are not; the filter starts again after as many
+_LOPSIDED = const(47000)  # 2^16 (1 - 4 atan(k) / π), for an angle with k = 0.22 of the other's noise
 MEMORY_SECONDS = const(80)  # an acceleration of 20 µm/s² that the model lacks then leaves 2 cm
 _SILENT_SECONDS = const(4)  # after this a sensor must be taken up afresh
 LONGEST_CARRY_SECONDS = const(90)  # without a frame, over which the estimate is carried
@@ -108,6 +110,8 @@ class Guard:
         self.mean = zeros(4)  # sixteen times that of the recent innovations
         self.last = zeros(4)  # each channel's reading
         self.repeats = zeros(4)
+        self.stride = zeros(3)  # from the reading before that
+        self.lopsided = 0  # 2^16 times the lead of one angle in the share of steps in which it is the rougher
         self.witnessed = self.slow = self.fast = self.witness_bias = 0
         self.witness_jumped = False
         self.suspect = 0  # its VALID bit, once it has had a sensor dropped: it may be the liar, so it does not steer
@@ -169,12 +173,15 @@ class Guard:
                 if abs(navigation.state[axis] - self.state[axis]) > self.margin + self._honest(sensor):
                     self._drop(sensor)
         if self.dropped & words[sensor + SENSOR_VALID]:
+            if self.range < _LAST_METRES:  # the filter has swallowed the lie, and would steer by it
+                copy_words(navigation.state, 0, self.state, 0, 6)
+                navigation.range = self.range
             return
         self.adopt(navigation.state, 3 if self.measured and self.margin < self.range + ONE else 6)
         self.margin = self._honest(sensor)
         self.measured = True
         self.sensor = sensor
-        self.silent = self.strikes = self.witnessed = 0
+        self.silent = self.strikes = self.witnessed = self.lopsided = 0
         self.memory = (10 + 2 * square_root(self._sigma(sensor))) * words[RATE] // 5  # a fit as good as the filter's
         for channel in range(4):
             self.mean[channel] = self.repeats[channel] = 0
@@ -211,6 +218,10 @@ class Guard:
         to_velocity = ratio(3 * words[RATE], 2 * memory)
         strongest = _CLIP * sigma + self.slack
         most_mean = _TO_ONE_SIDE * sigma + self.slack
+        rougher = self._roughness(sensors, at, AZIMUTH) - self._roughness(sensors, at, ELEVATION)
+        self.lopsided += 256 * clamp(rougher, 1) - (self.lopsided >> 8)
+        if abs(self.lopsided) > _LOPSIDED and self.jitter > 6 * sigma:
+            self._drop(sensor)
         for channel in range(channels):
             pull = clamp(innovation[channel], strongest)
             mean[channel] += pull - (mean[channel] >> 4)
@@ -226,6 +237,12 @@ class Guard:
                 state[VX + channel] = clamp(state[VX + channel] + times(micrometres, to_velocity), LIMIT)
         self.margin = self._honest(sensor)
         return True
+
+    def _roughness(self, sensors: "array[int]", at: int, channel: int) -> int:
+        """Return the size of a channel's second difference, which is noise: a steady turn leaves none."""
+        before = self.stride[channel]
+        stride = self.stride[channel] = sensors[at + channel] - self.last[channel]
+        return abs(stride - before)
 
     def _should_vary(self, channel: int, sigma: int) -> bool:
         """Whether a channel that repeats cannot be right: the others are noisy, or the range has moved on."""

@@ -45,7 +45,9 @@ def safety_settings(scenario: Scenario, terminal: Terminal, target: Array, close
     homing_slope = float((terminal.speed_at(distances) / (distances + docking.final_approach)).max())
     stopping = terminal.contact_speed * (terminal.contact_speed * vehicle.mass / vehicle.thrust + 0.5 + 2 / rate)
     eccentricity = min(float(elements_from_state(target, scenario.body.mu).e), 0.1)
-    whole_sphere = safety.guard and closest > 1.1 * safety.keep_out
+    watched = min(safety.keep_out, closest / 2)
+    if safety.guard and closest > 1.1 * safety.keep_out:  # with room for a radar that reads long
+        watched = safety.keep_out + min(4 * scenario.radar.range_bias, 0.05 * safety.keep_out)
     unseen = (
         3.5 * scenario.errors.gauge * safety.guard
     )  # share of the propellant that may be gone, though the gauge shows it
@@ -57,9 +59,7 @@ def safety_settings(scenario: Scenario, terminal: Terminal, target: Array, close
         layout.CORRIDOR_SLOPE: fraction(math.tan(safety.corridor)),
         layout.FINAL_LIMIT_SLOPE: gain(2.5 / FINAL_TIME * per_second, "The speed limit"),
         layout.HOMING_LIMIT_SLOPE: gain(_SPEED_MARGIN * homing_slope * per_second, "The speed limit"),
-        layout.TRANSFER_KEEP_OUT: saturated(
-            safety.keep_out if whole_sphere else min(safety.keep_out, closest / 2), MILLIMETRE
-        ),
+        layout.TRANSFER_KEEP_OUT: saturated(watched, MILLIMETRE),
         layout.BLIND_HOLD: saturated(safety.blind_hold, 1 / rate),
         layout.BLIND_RETREAT: saturated(safety.blind_retreat, 1 / rate),
         layout.RETREAT_RANGE: saturated(1.5 * safety.keep_out * (1 + 8 * eccentricity), MILLIMETRE),

@@ -191,6 +191,32 @@ def test_with_nothing_to_push_back_on_either_string_it_leaves_another_way(main):
     assert endings(runs) == {("retreated", True)}
 
 
+def test_a_thruster_that_sticks_as_the_link_is_lost_brings_the_escape_forward():
+    stuck = Fault(kind="thruster-stuck-on", thruster="+y", at_range=1.72)
+    runs = flown(mission_from((0, -15, 0)), stuck, Fault(kind="link-loss", at_range=1.705), runs=8)
+    assert endings(runs) == {("retreated", True)}
+
+
+def test_a_backup_that_is_refused_as_it_takes_over_does_not_steer():
+    lies = Fault(kind="sensor-frozen", sensor="backup", channel="range", at_range=28.0)
+    runs = flown(near(backup_docking_sensor={}), lies, Fault(kind="sensor-dropout", sensor="docking", at_range=3.0))
+    assert endings(runs) == {("retreated", True)}
+    assert min(run.closest_approach for run in runs) > 2
+
+
+@pytest.mark.parametrize("channel", ["azimuth", "elevation"])
+@pytest.mark.parametrize(("size", "outcome"), [(-0.9, "retreated"), (-0.5, "docked")])
+def test_an_angle_with_a_tenth_of_its_gain_is_dropped(channel, size, outcome):
+    runs = flown(mission_from((0, -40, 0)), Fault(kind="sensor-scale", channel=channel, size=size))
+    assert endings(runs) == {(outcome, True)}
+
+
+def test_a_transfer_that_would_graze_the_sphere_by_the_radar_s_bias_is_stopped():
+    (run,) = fly_batch(build_mission(load_scenario(MISSIONS / "phasing.toml")), [2016158])
+    assert (run.outcome, run.alarms) == ("docked", (alarms.KEEP_OUT,))
+    assert run.entry_angle < math.radians(10)
+
+
 def test_a_reset_in_the_middle_of_a_burn_gives_the_mission_up():
     mission = demo_mission()
     runs = flown(mission, Fault(kind="computer-reset", at=mission.events[0].burn.start.time + 3))

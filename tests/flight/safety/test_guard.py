@@ -7,6 +7,7 @@ range. Unless a test says otherwise the chaser is at rest, 30 m behind the port.
 import math
 from itertools import count
 
+import numpy as np
 import pytest
 
 from flight import layout
@@ -247,6 +248,15 @@ def test_one_change_starts_the_count_of_repeats_again():
 def test_repeats_mean_nothing_while_the_rest_swings_by_under_three_eighths_of_a_sigma(swing, drops):
     rig = Rig(state=(70, -30_050, -110))
     assert bool(rig.until_dropped([[30_000 + number % 2 * swing]] for number in range(90))) == drops
+
+
+@pytest.mark.parametrize("quiet", [1, 2])
+@pytest.mark.parametrize(("share", "turn", "drops"), [(0.15, 0, True), (0.35, 0, False), (1, 0.1, False)])
+def test_an_angle_with_under_a_fifth_of_the_others_noise_has_lost_its_gain(quiet, share, turn, drops):
+    sigmas = [100, 30 * (share if quiet == 1 else 1), 30 * (share if quiet == 2 else 1)]
+    readings = np.random.default_rng(0).normal([30_000, 0, 0], sigmas, (2000, 3))
+    readings[:, quiet] += turn * (np.arange(2000) - 1000) / 2
+    assert bool(Rig().until_dropped([each] for each in readings.round().astype(int).tolist())) == drops
 
 
 def test_one_large_swing_is_not_noise():
