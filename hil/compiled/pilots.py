@@ -32,8 +32,8 @@ class CompiledPilot:
         self._trap = code.ffi.new("PilotTrap *")
         self._memory = code.ffi.new("uint64_t[]", code.functions.pilot_size() // 8 + 1)
         self._table = [code.ffi.from_buffer("int32_t[]", each) for each in (table.words, table.starts, table.counts)]
-        words, starts, counts = self._table
-        code.functions.pilot_start(self._memory, words, len(words), starts, counts, len(starts), table.check, self._trap)
+        (words, starts, counts), start = self._table, code.functions.pilot_start
+        start(self._memory, words, len(words), starts, counts, len(starts), table.check, self._trap)
         self._raise_any_trap()
 
     def fly(self, world: Any, run: Any, tape: Any) -> int:
