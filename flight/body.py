@@ -58,11 +58,8 @@ _STALE_MARGIN = const(20000)  # µrad: a step or two of a slew, if the gyro's ri
 _NOISE = const(3)  # µm/s, from one step's count to the next
 _NOISY_READINGS = const(32)
 _LONGEST_WAIT_SECONDS = const(150)  # for an outage to end
-_REST_SECONDS = const(6)  # for the errors of a push to leave the sums that find a fault
-_REST_AFTER = const(2)  # times as long
 _SHORTEST_NAP = const(4)  # steps
-_IN_DOUBT = 1 << TRACKER_DROPPED | 1 << ATTITUDE_IN_DOUBT
-_SENSOR_ALARMS = 1 << GYRO_DROPPED | _IN_DOUBT
+_SENSOR_ALARMS = 1 << GYRO_DROPPED | 1 << TRACKER_DROPPED | 1 << ATTITUDE_IN_DOUBT
 
 
 class Body:
@@ -87,7 +84,7 @@ class Body:
         self.scratch = zeros(3)
         self.engine = 0  # the Δv that the main engine should give in this step
         self.firing = False
-        self.waiting = False  # a push was asked for, and must wait
+        self.waiting = False  # a push was asked for, and waits for a fix
         self.blind_pushes = 0
         self.noisy = self.last_total = self.last_counted = 0
 
@@ -126,6 +123,7 @@ class Body:
         allocator = self.allocator
         request = allocator.request
         jets = self.jets
+        may_fire = may_fire and not self.estimator.on_trial()
         self.waiting = request.made and self._lost()
         request.made = request.made and may_fire and not self.waiting
         if request.made and request.main:
@@ -165,7 +163,7 @@ class Body:
     def steady(self) -> bool:
         """Whether the rates are small enough for contact, and nothing is in doubt."""
         rate = self.estimator.rate
-        if self.diagnosis.mismatches or self.estimator.disagreements or self.estimator.jolts:
+        if self.diagnosis.mismatches or not self.estimator.beyond_doubt():
             return False
         return max(abs(rate[X]), abs(rate[Y]), abs(rate[Z])) >> 1 < self.words[self.at + CONTACT_RATE]
 
@@ -217,13 +215,8 @@ class Body:
         self.firing = False
 
     def _lost(self) -> bool:
-        """Whether a push should wait. Without the gyro, the jets' errors soon turn the vehicle unseen.
-
-        They also hide a gyro that drifts. So if it is in doubt, the push rests once, when the worst danger is past.
-        """
+        """Whether a push should wait for a fix. Without the gyro, the jets' errors soon turn the vehicle unseen."""
         estimator = self.estimator
-        if estimator.alarms == _IN_DOUBT and estimator.unfixed // (_REST_SECONDS * self.words[RATE]) == _REST_AFTER:
-            return True
         if estimator.has_gyro() or estimator.unfixed <= 1:
             self.blind_pushes = 0
             return estimator.margin >= UNKNOWN

@@ -7,7 +7,7 @@ from flight.alarms import LINK_GAP
 from flight.allocator import Allocator
 from flight.body import Body
 from flight.compat import const
-from flight.features import WITH_ATTITUDE
+from flight.features import WITH_ATTITUDE, WITH_POINT_MASS
 from flight.fixed import copy_words
 from flight.frame import (
     ALARMS,
@@ -86,7 +86,7 @@ class Computer:
                 self._guide(now, sensors, executed)
                 self.helm.guided(now)
             self.helm.steer(now)
-        else:
+        elif WITH_POINT_MASS:
             slept = steps > (LONGEST_CARRY_SECONDS if self.guarded else LONGEST_GAP_SECONDS) * self.rate
             self.accelerometer.read(sensors, 0 if slept else steps, self.allocator.firing and executed)
             self._guide(now, sensors, executed)
@@ -115,7 +115,8 @@ class Computer:
         mode = self.sequencer.mode
         if self.guarded and mode >= RETREAT:  # an escape judges itself
             return
-        self.monitor.propulsion.check(self.accelerometer.change, executed, sensors[OPEN_STRING])
+        if WITH_POINT_MASS and self.monitor.propulsion.judges:
+            self.monitor.propulsion.check(self.accelerometer.change, executed, sensors[OPEN_STRING])
         self.monitor.check(mode, sensors[MASS])
         if self.guarded:
             self.watch.judge(mode, sensors[VALID])

@@ -10,7 +10,7 @@ from array import array
 from flight import layout
 from flight.checksum import CRC_START, crc24
 from flight.compat import const
-from flight.features import WITH_ATTITUDE, WITH_PARAMETERS, WITH_RETREAT, WITH_TURNED_PORT
+from flight.features import WITH_ATTITUDE, WITH_PARAMETERS, WITH_POINT_MASS, WITH_RETREAT, WITH_TURNED_PORT
 from flight.fixed import GAIN_LIMIT, LIMIT, ONE, zeros
 from flight.frame import MOST_JETS, REPORT_AT
 
@@ -108,7 +108,7 @@ class Table:
             raise TableError(OUT_OF_RANGE)
         if words[layout.BRAKING_LAW] > layout.BRAKE_SWITCHING_LINE:
             raise TableError(UNKNOWN_LAW)
-        if not WITH_RETREAT and not counts[layout.GUARD]:
+        if (not WITH_RETREAT and not counts[layout.GUARD]) or (not WITH_POINT_MASS and not counts[layout.RIGID_BODY]):
             raise TableError(LEFT_OUT)
 
     def _check_records(self) -> None:

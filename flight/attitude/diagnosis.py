@@ -190,7 +190,7 @@ class Diagnosis:
             self.alarms |= 1 << MAIN_DEAD
         elif push >= turn:
             self.alarms |= 1 << ACCELEROMETER_DROPPED
-        elif estimator.unfixed > 1 and not estimator.disagreements:  # no star tracker to ask
+        elif estimator.unfixed > 1:  # the star tracker is silent, or disagrees too
             estimator.drop_gyro()
             for axis in range(3):
                 estimator.rate[axis] = clamp(estimator.rate[axis] - self.surplus[TURN_AT + axis], LIMIT)

@@ -43,6 +43,8 @@ _JOLTS = const(3)
 _STILL_STEPS = const(5)  # noise alone gives this once in 10^7
 _SUSPICION_SECONDS = const(30)
 _PULL_SECONDS = const(64)  # the memory of the test for a slow drift
+_TRIAL_SECONDS = const(3)  # it takes 0.23 m of the 0.4 m that is kept for stopping
+_IN_DOUBT = 1 << TRACKER_DROPPED | 1 << ATTITUDE_IN_DOUBT
 
 
 class Estimator:
@@ -81,6 +83,17 @@ class Estimator:
 
     def has_gyro(self) -> bool:
         return not self.alarms & (1 << GYRO_DROPPED)
+
+    def on_trial(self) -> bool:
+        """Whether no jet should fire for now. Their errors would hide a drift of the gyro, and they would follow it."""
+        disputed = self.alarms == _IN_DOUBT or (self.suspicion > 0 and self.disagreements > 0 and not self.alarms)
+        return disputed and self.unfixed < _TRIAL_SECONDS * self.words[RATE]
+
+    def beyond_doubt(self) -> bool:
+        """Whether the gyro has shown no sign of failing, however slight."""
+        pulled = max(abs(self.pulled[X]), abs(self.pulled[Y]), abs(self.pulled[Z]))
+        sound = not (self.disagreements or self.jolts or self.suspicion)
+        return sound and pulled < self.slack + (self.words[self.at + TRACKER_LIMIT] >> 2)
 
     def restart(self, words: "array[int]", attitude: int, rate: int, bias: int, margin: int) -> None:
         """Take the estimate that stands at those places in `words`. The gyro's totals count from the next frame."""
@@ -140,7 +153,7 @@ class Estimator:
         words = self.words
         innovation = self.innovation
         self.jumped = False
-        if self.suspicion and self.alarms == 1 << TRACKER_DROPPED | 1 << ATTITUDE_IN_DOUBT:  # the doubt is settled
+        if self.suspicion and self.alarms == _IN_DOUBT:  # the doubt is settled
             self.drop_gyro()
         if not sensors[VALID] & TRACKER_VALID or (self.alarms & (1 << TRACKER_DROPPED) and self.has_gyro()):
             return False
@@ -293,4 +306,4 @@ class Estimator:
         if self.suspicion or self.still[axis] >= _STILL_STEPS:
             self.drop_gyro()
         elif self.has_gyro():
-            self.alarms |= 1 << TRACKER_DROPPED | 1 << ATTITUDE_IN_DOUBT
+            self.alarms |= _IN_DOUBT

@@ -60,7 +60,9 @@ class Envelope:
         state_port = guard.port.state if WITH_TURNED_PORT else guard.state
         if WITH_ATTITUDE and (self.swing[X] or self.swing[Z]):
             for index in range(6):
-                self.swung[index] = clamp(state_port[index] + self.swing[index], LIMIT)
+                self.swung[index] = clamp(state_port[index] + (0 if self.drifting else self.swing[index]), LIMIT)
+            if self.drifting:  # it was on course when let go, and the gyro may have lied since
+                self.swung[X] = self.swung[Z] = 0
             state_port = self.swung
         at = guard.at
         self.danger = self.committed = self.trespassing = self.on_course = False

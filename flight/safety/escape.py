@@ -12,7 +12,7 @@ The burn is counted out on the accelerometer, and every second the axis with mos
 from array import array
 
 from flight.compat import const
-from flight.features import WITH_ATTITUDE
+from flight.features import WITH_ATTITUDE, WITH_POINT_MASS
 from flight.fixed import LIMIT, X, Y, Z, clamp, copy_words, direction_into, zeros
 from flight.frame import (
     ACCELEROMETER,
@@ -61,7 +61,7 @@ class Escape:
         """Start, after `listening` for so many steps: with both strings shut, an accelerometer that lies is heard."""
         plan = self.plan
         copy_words(self.by_clock, 0, plan, ARM_BURN, 3)
-        if plan[ARM_FLAGS] & NEAR_ESCAPE and self.judges:
+        if WITH_POINT_MASS and self.judges and plan[ARM_FLAGS] & NEAR_ESCAPE:
             self.by_clock[Y] = clamp(2 * plan[ARM_BURN + Y], LIMIT)  # one string alone is then enough
         self.listening = listening
         self.steps = self.last_steps = self.wanted = 0
@@ -84,10 +84,10 @@ class Escape:
         for axis in range(3 if self.steps else 0):
             self.by_clock[axis] = clamp(self.by_clock[axis] - given[axis], LIMIT)
             plan[ARM_BURN + axis] = clamp(plan[ARM_BURN + axis] - measured[axis], LIMIT)
-        if self.way == _HOPPING and abs(plan[ARM_BURN + X]) <= 2 * request.push:
+        if WITH_POINT_MASS and self.way == _HOPPING and abs(plan[ARM_BURN + X]) <= 2 * request.push:
             self.way = _LAST_RESORT
             self._fall_back(Y)
-        if self.judges and self.steps % self.window == 0:
+        if WITH_POINT_MASS and self.judges and self.steps % self.window == 0:
             self._judge(sensors)
         elif WITH_ATTITUDE and not self.judges:
             self._heed_clock(given)
@@ -110,7 +110,7 @@ class Escape:
     def _ask(self) -> None:
         request = self.request
         copy_words(self.change, 0, self.plan, ARM_BURN, 3)
-        if self.way == _MAIN_ENGINE:
+        if WITH_POINT_MASS and self.way == _MAIN_ENGINE:
             size = direction_into(self.change, self.change)
             request.ask_main(self.change, size)
             if size < request.main_push:

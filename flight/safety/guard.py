@@ -41,6 +41,7 @@ from flight.layout import (
     CYCLE_STEPS,
     EVENTS,
     GUARD,
+    GUARD_NEEDED,
     GUARD_START,
     GUARD_START_MARGIN,
     RANGING,
@@ -75,6 +76,7 @@ _SILENT_SECONDS = const(4)  # after this a sensor must be taken up afresh
 LONGEST_CARRY_SECONDS = const(90)  # without a frame, over which the estimate is carried
 _CLOSE = const(300000)
 _LAST_METRES = const(30000)  # in which a filter that loses its estimate has no time to find it again
+_TOO_NEAR = const(20000)  # for the radar, whose honest bias is as large
 _RATE_LEVER = const(32)  # µm/s of range rate that count as a mm of range: its drift in 31 s
 _BIAS_SHARE = const(25)  # honest angle biases put a position off by less than the range over this
 _WITNESS_COUNT = const(128)  # radar ranges whose mean is its bias
@@ -155,6 +157,8 @@ class Guard:
             if self.sensor != self.witness and sensors[VALID] & ~self.dropped & words[self.witness + SENSOR_VALID]:
                 self._cross_check(self.readings.range_by(sensors, self.witness))
         sensors[VALID] &= ~(self.dropped | self.suspect)
+        if self.range + self.margin < _TOO_NEAR:  # dead reckoning is better than a sensor that cannot dock
+            sensors[VALID] &= words[self.at + GUARD_NEEDED]
 
     def follow(self, navigation: Filter, valid: int) -> None:
         """Take up the sensor that the filter has settled on, if it is better; drop one that it cannot settle on."""

@@ -34,8 +34,6 @@ class Propulsion:
     def check(self, measured: "array[int]", executed: bool, open_string: int) -> None:
         """Judge the last command. Call before the new step is allocated."""
         words = self.words
-        if not self.judges:
-            return
         if open_string != self.string:  # the isolation valves have yet to move
             self.settling = words[TAIL_STEPS] + 1
         elif self.settling:

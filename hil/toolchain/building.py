@@ -28,7 +28,7 @@ ARCHITECTURES = (
 _VERSION, _SUBVERSION = 6, 3  # of the .mpy files that the installed mpy-cross writes
 _NO_LINE_NUMBERS = "-O3"  # they take over a KiB, and would count the lines of the joined text
 # For each size of heap in KiB, the bytes of it that a Pico takes beyond those of flight.mpy and the table.
-_OVERHEAD = {64: 21900, 96: 29700}
+_OVERHEAD = {64: 22000, 96: 30100}
 
 
 @dataclass(frozen=True)

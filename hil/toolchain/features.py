@@ -11,6 +11,7 @@ def settings_for(table: bytes | None) -> dict[str, int]:
     present = {section for section, count in enumerate(checked_table(table, "The table").counts) if count}
     needed = {
         "WITH_ATTITUDE": layout.RIGID_BODY in present,
+        "WITH_POINT_MASS": layout.RIGID_BODY not in present,
         "WITH_TURNED_PORT": layout.PORT in present,
         "WITH_PARAMETERS": layout.PARAMETERS in present,
         "WITH_RETREAT": layout.GUARD not in present,

@@ -170,6 +170,28 @@ def test_a_gyro_drift_that_hides_in_the_jets_errors_shows_when_the_escape_rests(
     assert (run.outcome, run.safe, run.alarms) == ("retreated", True, (22, 23, 24))
 
 
+@pytest.mark.parametrize(
+    ("example", "seed", "channel", "size", "distance"),
+    [
+        ("apollo-csm", 217, None, -0.000677, 0.63),
+        ("apollo-csm", 221, "y", -0.000716, 0.98),
+        ("cold-gas", 278, "z", 0.00289, 1.088),
+        ("cold-gas", 25, None, 0.0803, 1.294),
+    ],
+    ids=["once let go", "unseen as yet", "under suspicion", "as fast as the jets"],
+)
+def test_a_gyro_that_drifts_in_the_last_metre_spoils_no_contact(example, seed, channel, size, distance):
+    mission = example_mission(example, {"chaser": {"relative_position": ["2 m", "-160 m", "1 m"]}, "plan": None})
+    drift = Fault(kind="sensor-drift", sensor="gyro", channel=channel, size=size, at_range=distance)
+    assert flown(mission, drift, seed=seed).safe
+
+
+def test_a_gyro_drift_is_dropped_before_it_spins_the_star_tracker_blind():
+    drift = Fault(kind="sensor-drift", sensor="gyro", size=0.0679, at=1268.0)
+    run = flown(example_mission("cold-gas", SHORT), drift, seed=5002008)
+    assert (run.outcome, run.safe, run.alarms) == ("retreated", True, (22,))
+
+
 def test_slosh_at_the_accelerometer_s_noise_floor_is_not_taken_for_its_failure():
     chaser = {"relative_position": ["0.02 m", "-4.8 m", "-0.02 m"], "relative_velocity": ["0 m/s", "0.07 m/s", "0 m/s"]}
     runs = fly_batch(example_mission("attitude", {"chaser": chaser, "plan": None, "slosh": {}}), range(100))

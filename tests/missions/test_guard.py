@@ -204,6 +204,15 @@ def test_a_backup_that_is_refused_as_it_takes_over_does_not_steer():
     assert min(run.closest_approach for run in runs) > 2
 
 
+def test_a_radar_frozen_at_the_edge_of_its_blind_zone_does_not_take_over_near_the_port():
+    frozen = Fault(kind="sensor-frozen", sensor="radar", at_range=10.0)
+    runs = flown(
+        mission_from((0, -40, 0)), frozen, Fault(kind="sensor-dropout", sensor="docking", at_range=2.0), runs=6
+    )
+    assert endings(runs) == {("retreated", True)}
+    assert min(run.closest_approach for run in runs) > 1.5
+
+
 @pytest.mark.parametrize("channel", ["azimuth", "elevation"])
 @pytest.mark.parametrize(("size", "outcome"), [(-0.9, "retreated"), (-0.5, "docked")])
 def test_an_angle_with_a_tenth_of_its_gain_is_dropped(channel, size, outcome):
