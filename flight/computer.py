@@ -116,7 +116,7 @@ class Computer:
         if self.guarded and mode >= RETREAT:  # an escape judges itself
             return
         if WITH_POINT_MASS and self.monitor.propulsion.judges:
-            self.monitor.propulsion.check(self.accelerometer.change, executed, sensors[OPEN_STRING])
+            self.monitor.propulsion.compare_thrust(self.accelerometer.change, executed, sensors[OPEN_STRING])
         self.monitor.check(mode, sensors[MASS])
         if self.guarded:
             self.watch.judge(mode, sensors[VALID])

@@ -88,7 +88,7 @@ class Escape:
             self.way = _LAST_RESORT
             self._fall_back(Y)
         if WITH_POINT_MASS and self.judges and self.steps % self.window == 0:
-            self._judge(sensors)
+            self._judge_gain(sensors)
         elif WITH_ATTITUDE and not self.judges:
             self._heed_clock(given)
         if plan[ARM_FLAGS] & ON_CLOCK:
@@ -120,7 +120,7 @@ class Escape:
             self.change[axis] = clamp(self.change[axis], request.push)
         request.ask(self.change)
 
-    def _judge(self, sensors: "array[int]") -> None:
+    def _judge_gain(self, sensors: "array[int]") -> None:
         plan = self.plan
         axis = self.axis
         expected = min(min(self.request.push, LIMIT // self.window) * self.window, abs(self.wanted))

@@ -19,6 +19,7 @@ from flight.features import WITH_TURNED_PORT
 from flight.fixed import (
     LIMIT,
     ONE,
+    TURN,
     VX,
     VY,
     VZ,
@@ -243,10 +244,10 @@ class Guard:
         return True
 
     def _roughness(self, sensors: "array[int]", at: int, channel: int) -> int:
-        """Return the size of a channel's second difference, which is noise: a steady turn leaves none."""
+        """Return the size of an angle's second difference, which is noise: a steady turn leaves none."""
         before = self.stride[channel]
-        stride = self.stride[channel] = sensors[at + channel] - self.last[channel]
-        return abs(stride - before)
+        stride = self.stride[channel] = (sensors[at + channel] - self.last[channel]) & (TURN - 1)
+        return abs(((stride - before + (TURN >> 1)) & (TURN - 1)) - (TURN >> 1))
 
     def _should_vary(self, channel: int, sigma: int) -> bool:
         """Whether a channel that repeats cannot be right: the others are noisy, or the range has moved on."""

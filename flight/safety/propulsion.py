@@ -31,7 +31,7 @@ class Propulsion:
         self.strikes = 0
         self.settling = 0
 
-    def check(self, measured: "array[int]", executed: bool, open_string: int) -> None:
+    def compare_thrust(self, measured: "array[int]", executed: bool, open_string: int) -> None:
         """Judge the last command. Call before the new step is allocated."""
         words = self.words
         if open_string != self.string:  # the isolation valves have yet to move

@@ -259,6 +259,12 @@ def test_an_angle_with_under_a_fifth_of_the_others_noise_has_lost_its_gain(quiet
     assert bool(Rig().until_dropped([each] for each in readings.round().astype(int).tolist())) == drops
 
 
+def test_an_azimuth_that_wraps_at_half_a_turn_is_no_rougher_for_it():
+    readings = np.random.default_rng(0).normal([30_000, TURN, 0], [100, 30, 20], (2000, 3)).round().astype(int)
+    readings[:, 1] = readings[:, 1] % TURN - TURN // 2
+    assert Rig(state=(0, 30_000, 0)).until_dropped([each] for each in readings.tolist()) is None
+
+
 def test_one_large_swing_is_not_noise():
     assert Rig().until_dropped([[30_000 + 1500 * (number == 20)]] for number in range(30)) is None
 

@@ -27,7 +27,7 @@ class Thrusters:
 
     def step(self, measured, executed=True, string=None):
         propulsion = self.propulsion
-        propulsion.check(vector(*measured), executed, propulsion.string if string is None else string)
+        propulsion.compare_thrust(vector(*measured), executed, propulsion.string if string is None else string)
         return raised(propulsion.alarms), propulsion.string, propulsion.main_works
 
     def err(self, surplus, steps=2):
