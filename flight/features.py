@@ -11,4 +11,5 @@ WITH_ATTITUDE = const(1)  # for a table with a RIGID_BODY section
 WITH_POINT_MASS = const(1)  # for a table without one
 WITH_TURNED_PORT = const(1)  # for a table with a PORT section
 WITH_PARAMETERS = const(1)  # for a table with a PARAMETERS section
+WITH_WAYPOINTS = const(1)  # for a table with a WAYPOINTS section
 WITH_RETREAT = const(1)  # for a table without a GUARD section

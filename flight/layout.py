@@ -8,7 +8,7 @@ c a count from zero up, q a signed quantity, f a fraction (Q15), g a gain. fligh
 """
 
 from flight.compat import const
-from flight.features import WITH_PARAMETERS
+from flight.features import WITH_PARAMETERS, WITH_WAYPOINTS
 
 TABLE_MAGIC = b"SDTB"
 TABLE_VERSION = const(2)
@@ -39,6 +39,7 @@ MOUNTS = const(16)
 POINTING = const(17)
 FRAME_RATES = const(18)
 PARAMETERS = const(19)
+WAYPOINTS = const(20)
 
 # The settings: one record, which stands first, so that these are indices into the whole table
 RATE = const(0)  # steps a second
@@ -310,6 +311,19 @@ PARAMETER_WORDS = const(11)
 PARAMETER_KINDS = b"ccqfgcccccc"
 MOST_PARAMETERS = const(16)
 
+# A waypoint, or a corner on the way to one. The record begins as the settings do, with the constants of the steering
+# and braking laws for the leg that leads there.
+WAYPOINT_POSITION = const(43)  # three, local
+WAYPOINT_PORT_POSITION = const(46)  # the same in the port frame
+WAYPOINT_REACH = const(49)  # nearer than this, the leg is over
+WAYPOINT_BEYOND = const(50)  # from a corner, the way that is left to its waypoint
+WAYPOINT_DWELL = const(51)
+WAYPOINT_GATE_COUNT = const(52)
+WAYPOINT_GATES = const(53)
+MOST_LEG_GATES = const(6)
+WAYPOINT_WORDS = const(71)
+WAYPOINT_KINDS = b"c" * 25 + b"f" * 11 + b"g" * 7 + b"q" * 6 + b"c" * 22
+
 KINDS = (
     SETTINGS_KINDS,
     EVENT_KINDS,
@@ -330,4 +344,4 @@ KINDS = (
     MOUNT_KINDS,
     POINTING_KINDS,
     KNOT_KINDS,
-) + ((PARAMETER_KINDS,) if WITH_PARAMETERS else ())
+) + (((PARAMETER_KINDS, WAYPOINT_KINDS) if WITH_WAYPOINTS else (PARAMETER_KINDS,)) if WITH_PARAMETERS else ())

@@ -24,7 +24,7 @@ from flight.alarms import (
     WAS_RESET,
 )
 from flight.compat import const
-from flight.features import WITH_RETREAT
+from flight.features import WITH_RETREAT, WITH_WAYPOINTS
 from flight.fixed import LIMIT, Y
 from flight.frame import (
     ARM_FLAGS,
@@ -42,6 +42,7 @@ from flight.guidance.abort import Abort
 from flight.guidance.approach import Approach
 from flight.guidance.homing import CAPTURE, Homing
 from flight.guidance.retreat import Retreat
+from flight.guidance.route import Route
 from flight.guidance.transfer import Transfer
 from flight.layout import (
     COMMIT_RANGE,
@@ -50,6 +51,8 @@ from flight.layout import (
     STOP_RANGE,
     STOP_WORDS,
     STOPS,
+    WAYPOINT_DWELL,
+    WAYPOINT_PORT_POSITION,
 )
 from flight.modes import ACQUIRE, BRAKING, COAST, DRIFT, FINAL, HOLD, HOMING, PARKED, RETREAT
 from flight.navigation.filter import Filter
@@ -82,6 +85,8 @@ class Sequencer:
         self.transfer = Transfer(table, navigation, request)
         self.homing = Homing(table, navigation, self.state_port, request)
         self.approach = Approach(table, navigation, self.state_port, request)
+        if WITH_WAYPOINTS:
+            self.route = Route(table, self.homing)
         if WITH_RETREAT:
             self.retreat = Retreat(table.words, navigation, request)  # without a guard
         self.watch = watch
@@ -100,6 +105,8 @@ class Sequencer:
         """Come up after a reset. Of the orders given before it, only an abort still stands."""
         self.alarms |= 1 << WAS_RESET
         self.waiting = True
+        if WITH_WAYPOINTS:
+            self.route.lost = True
         self.transfer.skip_past(LIMIT if self.watch.arming.plan[ARM_FLAGS] & TRANSFER_OVER else now)
         if order % ORDER_KINDS != ORDER_ABORT:
             self.order = order
@@ -140,6 +147,8 @@ class Sequencer:
             return
         elif self.mode == ACQUIRE:
             self._proceed()
+        elif WITH_WAYPOINTS and self.mode <= BRAKING and self.route.pending():
+            self._follow_route()
         elif self.mode <= BRAKING:
             self._home()
         elif self.mode == FINAL:
@@ -186,6 +195,8 @@ class Sequencer:
         monitor = self.monitor
         if monitor.violation:
             self.violations += 1
+            if WITH_WAYPOINTS and self.mode < ACQUIRE:  # stopped short of the keep-out sphere, on any side of it
+                self.route.lost = True
             if self.violations > _MOST_VIOLATIONS:
                 self.alarms |= 1 << TOO_MANY_HOLDS
         if monitor.retreat or (self.alarms | self.watch.alarms) & _RETREAT_ALARMS:
@@ -201,6 +212,9 @@ class Sequencer:
 
     def _proceed(self) -> None:
         """Take up the approach from wherever the chaser is."""
+        if WITH_WAYPOINTS and self.route.aim():
+            self.mode = HOMING
+            return
         distance = -self.state_port[Y]
         entry = self.words[ENTRY_STOP]
         if self._inside_entry() and self.monitor.in_corridor(1):
@@ -211,6 +225,17 @@ class Sequencer:
         if distance > 0:
             self._skip_stops(distance, entry)
         self.homing.aim(self._stop_word(min(self.stop, entry), STOP_RANGE))
+
+    def _follow_route(self) -> None:
+        route = self.route
+        if not route.step():
+            self.mode = BRAKING if route.braking.slowing else HOMING
+        elif route.leg[WAYPOINT_DWELL]:
+            self.mode = HOLD
+            self.dwell = route.leg[WAYPOINT_DWELL]
+            self.approach.hold_at(route.leg, WAYPOINT_PORT_POSITION)
+        else:
+            self._proceed()
 
     def _home(self) -> None:
         homing = self.homing

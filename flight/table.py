@@ -10,7 +10,14 @@ from array import array
 from flight import layout
 from flight.checksum import CRC_START, crc24
 from flight.compat import const
-from flight.features import WITH_ATTITUDE, WITH_PARAMETERS, WITH_POINT_MASS, WITH_RETREAT, WITH_TURNED_PORT
+from flight.features import (
+    WITH_ATTITUDE,
+    WITH_PARAMETERS,
+    WITH_POINT_MASS,
+    WITH_RETREAT,
+    WITH_TURNED_PORT,
+    WITH_WAYPOINTS,
+)
 from flight.fixed import GAIN_LIMIT, LIMIT, ONE, zeros
 from flight.frame import MOST_JETS, REPORT_AT
 
@@ -49,6 +56,10 @@ class Table:
             self._check_body()
         if WITH_PARAMETERS and self.counts[layout.PARAMETERS] > layout.MOST_PARAMETERS:
             raise TableError(OUT_OF_RANGE)
+        if WITH_WAYPOINTS:
+            self._check_below(
+                layout.WAYPOINTS, layout.WAYPOINT_GATE_COUNT, layout.WAYPOINT_GATES, layout.MOST_LEG_GATES + 1
+            )
 
     def _read_tags(self, file: "io.BufferedIOBase", sections: int) -> int:
         """Note where each section stands, and return the number of words."""

@@ -9,7 +9,7 @@ from array import array
 
 from flight.compat import const
 from flight.features import WITH_TURNED_PORT
-from flight.fixed import VX, VY, VZ, X, Y, Z, clamp, scale, zeros
+from flight.fixed import VX, VY, VZ, X, Y, Z, clamp, copy_words, scale, zeros
 from flight.layout import CONTACT_SPEED, FINAL_SLOPE
 from flight.navigation.filter import Filter
 from flight.port import PortFrame
@@ -52,6 +52,11 @@ class Approach:
         self.point[X] = 0
         self.point[Y] = -max(distance, _NEAREST_HOLD)
         self.point[Z] = 0
+
+    def hold_at(self, words: "array[int]", at: int) -> None:
+        """Choose the point `words[at]`, which is in the port frame."""
+        self.stopping = False
+        copy_words(self.point, 0, words, at, 3)
 
     def hold_anywhere(self) -> None:
         """Choose the point where the chaser comes to rest."""

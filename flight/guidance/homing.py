@@ -88,14 +88,18 @@ class Homing:
         steering.look(self.goal_local if WITH_TURNED_PORT else self.goal)
         if steering.range <= (self.radius // 4 if self.detour else CAPTURE):
             return True
+        rounding = max(self.navigation.range, self.radius) if self.keep_out else LIMIT  # as fast as its range allows
+        self.pursue(steering, self.braking, rounding if self.detour else steering.range)
+        return False
+
+    def pursue(self, steering: Steering, braking: Braking, distance: int) -> None:
+        """Steer for the point that `steering` has looked at, and brake for a stop `distance` mm off."""
         steering.steer_into(self.owed)
-        distance = LIMIT if self.detour else steering.range
-        faster = self.braking.change(distance, steering.closing_speed, self.navigation.speed_sigma)
+        faster = braking.change(distance, steering.closing_speed, self.navigation.speed_sigma)
         if faster:
             for axis in range(3):
                 self.owed[axis] = clamp(self.owed[axis] + times(faster, steering.sight[axis]), LIMIT)
         self.request.ask(self.owed)
-        return False
 
     def settle(self, valves: "array[int]") -> None:
         """Nothing is owed on an axis that has fired."""

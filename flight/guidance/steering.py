@@ -52,7 +52,7 @@ class Steering:
         words = self.words
         sight = self.sight
         turn = self.turn
-        frame_rate = words[self.motion.segment + SEGMENT_TURN]
+        frame_rate = self.motion.words[self.motion.segment + SEGMENT_TURN]
         turn[X] = -scale(self.offset[Y], frame_rate)
         turn[Y] = scale(self.offset[X], frame_rate)
         turn[Z] = 0

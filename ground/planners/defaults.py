@@ -27,16 +27,25 @@ def scenario_rendezvous(scenario: "Scenario", *, method: str | None = None) -> R
     if scenario.target is None or scenario.chaser is None:
         raise InputError(f"The {method} method needs a [target] and a [chaser] table.")
     papers_own_problem = method in ("cotangential", "factoring")
-    distance = 0.0 if papers_own_problem or settings.aim_position else _stand_off(scenario, scenario.target)
-    aim = np.array(
-        [*(settings.aim_position or usual_aim(scenario, distance)), *(settings.aim_velocity or (0.0, 0.0, 0.0))]
-    )
+    position = named_aim(scenario)
+    distance = 0.0 if papers_own_problem or position else _stand_off(scenario, scenario.target)
+    aim = np.array([*(position or usual_aim(scenario, distance)), *(settings.aim_velocity or (0.0, 0.0, 0.0))])
     dynamics: Dynamics = settings.dynamics or ("two-body" if papers_own_problem else "j2")
     floor = altitude_floor(scenario, scenario.target, scenario.chaser)
     rendezvous = Rendezvous(scenario.body, scenario.target, scenario.chaser, aim, dynamics, floor)
     if settings.aim_position or settings.aim_velocity:
         _check_aim(rendezvous, settings.duration or 0.0)
     return rendezvous
+
+
+def named_aim(scenario: "Scenario") -> tuple[float, float, float] | None:
+    """Return where the scenario says that the transfer ends: at `plan.aim_position`, or else at its first waypoint."""
+    return scenario.plan.aim_position or next((waypoint.position for waypoint in scenario.waypoint), None)
+
+
+def aim_may_move(scenario: "Scenario") -> bool:
+    """Return whether the planner may choose another resting place than the usual one."""
+    return scenario.plan.aim_may_move and not scenario.waypoint
 
 
 def usual_aim(scenario: "Scenario", distance: float) -> tuple[float, float, float]:

@@ -8,7 +8,7 @@ from ground.errors import InputError, NoSolutionError, SoftdockWarning
 from ground.orbits.plan import Plan
 from ground.orbits.trajectory import closest_approach
 from ground.planners.cotangential.planner import plan_cotangential
-from ground.planners.defaults import scenario_rendezvous
+from ground.planners.defaults import aim_may_move, scenario_rendezvous
 from ground.planners.lambert.approach import other_aims, plan_approach, time_needed
 from ground.planners.lambert.planner import keep_out_radii, plan_lambert
 
@@ -21,6 +21,15 @@ def plan_scenario(scenario: "Scenario") -> Plan:
 
     Raises NoSolutionError, naming the constraint, if nothing fits.
     """
+    plan = _by_method(scenario)
+    if scenario.safety.passive is None and scenario.safety.approach_ellipsoid is None:
+        return plan
+    from ground.planners.passive import passive_plan
+
+    return passive_plan(scenario, plan)
+
+
+def _by_method(scenario: "Scenario") -> Plan:
     method = scenario.plan.method
     if scenario.plan.dynamics == "linear" and method != "optimal":
         raise InputError(f'plan.dynamics: "linear" is for the optimal method; {method} takes "j2" or "two-body".')
@@ -40,7 +49,7 @@ def plan_scenario(scenario: "Scenario") -> Plan:
             f"The {method} plan passes {distance:.0f} m from the target at {time:.0f} s, inside keep_out "
             f"({scenario.safety.keep_out:g} m). The lambert method steers clear of it.",
             SoftdockWarning,
-            stacklevel=2,
+            stacklevel=3,
         )
     return plan
 
@@ -51,7 +60,7 @@ def _lambert(scenario: "Scenario") -> Plan:
     if settings.duration is not None and (settings.aim_position is not None or not rendezvous.aim.any()):
         return plan_lambert(rendezvous, settings.duration, coast=settings.coast, keep_out=keep_out)
     return plan_approach(
-        rendezvous, keep_out=keep_out, duration=settings.duration, coast=settings.coast, move_aim=settings.aim_may_move
+        rendezvous, keep_out=keep_out, duration=settings.duration, coast=settings.coast, move_aim=aim_may_move(scenario)
     )
 
 
@@ -61,7 +70,7 @@ def _optimal(scenario: "Scenario") -> Plan:
     settings, rendezvous = scenario.plan, scenario_rendezvous(scenario)
     duration = settings.duration or time_needed(replace(rendezvous, dynamics="two-body"))
     plan = plan_optimal(rendezvous, duration, coast=settings.coast)
-    if settings.aim_may_move and not _keeps_out(plan, scenario):
+    if aim_may_move(scenario) and not _keeps_out(plan, scenario):
         for aim in other_aims(rendezvous):
             try:
                 other = plan_optimal(replace(rendezvous, aim=aim), duration, coast=settings.coast)

@@ -32,10 +32,12 @@ from ground.scenario.fields import (
 )
 from ground.scenario.happenings import Fault, Order
 from ground.scenario.parameters import Parameters
+from ground.scenario.route import MOST_GATES, Gate, Hold, Waypoint, check_gates, check_waypoints
 
 Steering = Literal["biased-collision", "collision", "proportional", "biased-proportional", "pursuit"]
 Braking = Literal["multi-step", "single", "square-root", "switching-line"]
 Outcome = Literal["docked", "holding", "retreated"]
+_SMALL_TARGET = 15.0  # m of radius; the way round passes one that small, whatever the keep-out sphere
 
 
 class Vehicle(Section):
@@ -177,8 +179,14 @@ class Guidance(Section):
     braking: Braking = Field("multi-step", description="Law along the line of sight")
     time_constant: Duration = Field(10.0, ge=2, le=100, description="Of the steering channels")
     navigation_ratio: float = Field(5.0, gt=3, le=50, description="Proportional gain over approach speed")
+    lead_time: Duration | None = Field(
+        None, ge=5, le=2000, description="K of the switching line, and speed over K² of the square-root law; from 80 s"
+    )
     approach_speed: Speed = Field(1.5, ge=0.2, le=30, description="Highest closing speed while homing")
     midcourse: bool = Field(True, description="Whether to make differential corrections")
+    midcourse_times: list[Duration] | None = Field(
+        None, max_length=24, description="When to make them, from the start; by default as the time to go shrinks"
+    )
     arrival_shift: bool = Field(True, description="Whether corrections may move the arrival time")
 
     @field_validator("rate")
@@ -204,8 +212,8 @@ class Docking(Section):
     max_pitch_yaw_rate: AngularRate = Field(math.radians(0.2), gt=0, description="With attitude: their vector sum")
     max_roll_rate: AngularRate = Field(math.radians(0.2), gt=0, description="With attitude")
     final_approach: Length = Field(50.0, ge=20, le=200, description="Range where the final approach begins")
-    target_radius: Length = Field(3.0, gt=0, le=15, description="The target is a cylinder behind its port")
-    target_length: Length = Field(10.0, gt=0, le=100, description="Of that cylinder")
+    target_radius: Length = Field(3.0, gt=0, le=200, description="The target is a cylinder behind its port")
+    target_length: Length = Field(10.0, gt=0, le=400, description="Of that cylinder")
     target_deadband: Angle = Field(
         math.radians(0.3), ge=0, le=0.1, description="With attitude: how far the target swings about each axis"
     )
@@ -236,6 +244,21 @@ class Safety(Section):
     blind_hold: Duration = Field(30.0, gt=0, description="Time without a measurement before holding")
     blind_retreat: Duration = Field(90.0, gt=0, description="Time without a measurement before retreating")
     reserve: Speed = Field(5.0, ge=0, description="Retreat when only this much speed change is left")
+    approach_ellipsoid: Position | None = Field(
+        None, description="Semi-axes of a zone that the plan enters only on its last transfer"
+    )
+    passive: Duration | None = Field(
+        None,
+        gt=0,
+        le=864e3,
+        description="Plan so that a drift this long stays clear, if a burn is missed or cut",
+    )
+
+    @model_validator(mode="after")
+    def _encloses_the_sphere(self) -> Self:
+        if self.approach_ellipsoid is not None and min(self.approach_ellipsoid) < self.keep_out:
+            raise ValueError(f"each semi-axis of approach_ellipsoid must be at least keep_out ({self.keep_out:g} m)")
+        return self
 
 
 class MissionEnd(Section):
@@ -244,13 +267,6 @@ class MissionEnd(Section):
     expect: Outcome | None = Field(None, description="The ending that exits 0; follows from the orders")
     hold_time: Duration = Field(600.0, gt=0, description="A hold this long, with no order to come, is the end")
     timeout: Duration | None = Field(None, gt=0, description="Latest end; well after the planned contact")
-
-
-class Hold(Section):
-    """A stop on the docking axis."""
-
-    at_range: Length = Field(ge=2, le=5000, description="Distance from the port")
-    duration: Duration | None = Field(None, gt=0, description="Without it, wait for a resume order")
 
 
 class _TrueVehicle(Vehicle):
@@ -301,6 +317,8 @@ class Settings(Section):
     mission: MissionEnd = MissionEnd()
     jet: list[Jet] = Field(default_factory=list, max_length=MOST_JETS)
     hold: list[Hold] = Field(default_factory=list, max_length=8)
+    waypoint: list[Waypoint] = Field(default_factory=list, max_length=8)
+    gate: list[Gate] = Field(default_factory=list, max_length=MOST_GATES)
     order: list[Order] = Field(default_factory=list, max_length=16)
     fault: list[Fault] = Field(default_factory=list, max_length=16)
     truth: Truth = Truth()
@@ -318,6 +336,19 @@ class Settings(Section):
         vehicle = true_settings(self).vehicle
         if vehicle.usable_propellant > 0.9 * vehicle.mass:
             raise InputError("with [truth.vehicle], propellant is over 90 % of mass; lower it.")
+        return self
+
+    @model_validator(mode="after")
+    def _leads_to_the_port(self) -> Self:
+        docking, keep_out = self.docking, self.safety.keep_out
+        check_waypoints(self.waypoint, keep_out, self.radar.max_range)
+        check_gates(self.gate, docking.final_approach)
+        reach = math.hypot(docking.target_radius, docking.target_length)
+        if docking.target_radius > _SMALL_TARGET and reach > 0.75 * keep_out:
+            raise InputError(
+                f"the target reaches {reach:.3g} m from its port, which is too near the edge of the keep-out sphere. "
+                f"Raise safety.keep_out to {math.ceil(reach / 0.75)} m."
+            )
         return self
 
 

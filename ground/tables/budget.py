@@ -11,13 +11,16 @@ from ground.tables.control import Control
 from ground.tables.events import Event
 from ground.tables.port import MOUTH_RADII, axis_unseen, is_turned
 from ground.tables.reference import on_main
+from ground.tables.route import Leg
 from ground.tables.terminal import DETOUR_RADII, FINAL_TIME, Terminal
 from ground.tables.words import MILLIMETRE
 
 _TIDE = np.array([3, 0, 1])  # the thrust that holds a metre's offset along each axis, over the orbit rate squared
 
 
-def approach_budget(scenario: Scenario, terminal: Terminal, state: Array, orbit_rate: float) -> tuple[float, float]:
+def approach_budget(
+    scenario: Scenario, terminal: Terminal, route: list[Leg], state: Array, orbit_rate: float
+) -> tuple[float, float]:
     """Return the time (s) and speed change (m/s) from the local `state` to contact, timed holds included.
 
     The speed change is that of each turn and braking step, plus the Coriolis and tidal accelerations that a straight
@@ -27,6 +30,12 @@ def approach_budget(scenario: Scenario, terminal: Terminal, state: Array, orbit_
     position, velocity, axis = state[:3], state[3:], np.array(scenario.docking.axis)
     axis_tide = orbit_rate**2 * float(np.abs(axis) @ _TIDE)  # for each metre out
     time = speed_change = 0.0
+    for each in route:
+        states, times = each.places(200)
+        pulls = orbit_rate**2 * np.abs(states[:, :3]) @ _TIDE
+        speed_change += np.abs(np.diff(np.vstack([velocity, states[:, 3:]]), axis=0)).sum() + np.trapezoid(pulls, times)
+        speed_change += 2 * orbit_rate * np.abs(each.goal - each.start)[:2].sum() + pulls[-1] * each.hold
+        time, position, velocity = time + times[-1] + each.hold, each.goal, states[-1, 3:]
     for corner in _corners(scenario, position):
         leg = corner - position
         length = float(np.linalg.norm(leg))

@@ -142,6 +142,15 @@ def describe_table(content: bytes) -> dict[str, Any]:
         }
         for stop in records[layout.STOPS]
     ]
+    waypoints = [
+        {
+            "position": np.multiply(leg[layout.WAYPOINT_POSITION :][:3], MILLIMETRE).tolist(),
+            "speed": leg[layout.APPROACH_SPEED] * MICROMETRE_PER_SECOND,
+            "hold": leg[layout.WAYPOINT_DWELL] / rate,
+            "corner": leg[layout.WAYPOINT_BEYOND] > 0,
+        }
+        for leg in records[layout.WAYPOINTS]
+    ]
     return {
         "format": "table",
         "version": table_version(content),
@@ -151,6 +160,7 @@ def describe_table(content: bytes) -> dict[str, Any]:
         "events": events,
         "gates": gates,
         "stops": stops,
+        "waypoints": waypoints,
         "segments": len(records[layout.SEGMENTS]),
         "filter_bands": len(records[layout.BANDS]),
         "parameters": describe_parameters(content),

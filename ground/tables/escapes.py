@@ -17,8 +17,8 @@ from flight import layout
 from ground.arrays import Array
 from ground.orbits import kepler_transition, propagate
 from ground.orbits.frames import frame_rate, local_axes, local_map
+from ground.planners.drift import BURNS, COSTS, SAFE_TIME, Clearance, Drift, cheapest, inertial_covariance
 from ground.scenario import Scenario
-from ground.tables.clearance import BURNS, COSTS, SAFE_TIME, Clearance, Drift, cheapest, inertial_covariance
 from ground.tables.events import MAX_SHIFT, Event
 from ground.tables.reference import Moment
 from ground.tables.words import MICROMETRE_PER_SECOND, saturated

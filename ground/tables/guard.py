@@ -15,6 +15,7 @@ from ground.scenario.sensors import Sensor, by_trust, fitted_sensors
 from ground.tables.events import Event
 from ground.tables.gains import ready_level
 from ground.tables.reference import main_threshold
+from ground.tables.route import planned_speeds
 from ground.tables.safety import drift_speed
 from ground.tables.words import MICROMETRE_PER_SECOND, MILLIMETRE, STATE_UNITS, fraction, gain, saturated
 
@@ -50,8 +51,8 @@ def guard_words(mission: "Mission", target: Array) -> list[int]:
         scenario.safety.keep_out,
     )
     acceleration, sensors = vehicle.thrust / vehicle.mass, fitted_sensors(scenario)
-    distances = np.geomspace(1, 1e4, 200)
-    planned = float((terminal.speed_at(distances) ** 2 / (distances + docking.final_approach)).max())
+    ranges, speeds = planned_speeds(scenario, terminal, mission.route)
+    planned, fastest = float((speeds**2 / ranges).max()), max(scenario.guidance.approach_speed, speeds.max())
     leaving = leaving_speed(scenario, target, mission.lowest_safe_radius) * mission.has_target
     start = mission.start.local(scenario.body)
     if mission.control is not None:  # the flight code counts from where the centre of mass is when docked
@@ -67,7 +68,7 @@ def guard_words(mission: "Mission", target: Array) -> list[int]:
         layout.GUARD_BRAKING: saturated(max(2 * _BRAKING_SHARE * acceleration, 1.2 * planned), MILLIMETRE),
         layout.GUARD_NEAR: saturated(max(1500, 4 * keep_out) * mission.has_target, MILLIMETRE),
         layout.GUARD_SPEED: saturated(leaving, MICROMETRE_PER_SECOND),
-        layout.GUARD_MOST: saturated(16 + 2 * (leaving + scenario.guidance.approach_speed), MICROMETRE_PER_SECOND),
+        layout.GUARD_MOST: saturated(16 + 2 * (leaving + fastest), MICROMETRE_PER_SECOND),
         layout.GUARD_BIAS: saturated(
             min(_BIAS_SIGMAS * 1.5 * scenario.accelerometer.bias, acceleration / 2) / rate, MICROMETRE_PER_SECOND
         ),

@@ -15,10 +15,10 @@ from ground.errors import SoftdockWarning
 from ground.orbits import Body, lowest_radius, period
 from ground.planners import Plan
 from ground.planners.defaults import altitude_floor
+from ground.planners.drift import Clearance
 from ground.scenario import Scenario
 from ground.tables.attitude import attitude_sections
 from ground.tables.budget import approach_budget, budget_with_attitude
-from ground.tables.clearance import Clearance
 from ground.tables.control import Control, design_control
 from ground.tables.escapes import escape_words
 from ground.tables.events import MAX_SHIFT, Event, build_events, event_words
@@ -34,6 +34,7 @@ from ground.tables.propulsion import (
     propulsion_settings,
 )
 from ground.tables.reference import Moment, Reference
+from ground.tables.route import Leg, build_route, waypoint_words
 from ground.tables.safety import safety_settings
 from ground.tables.segments import build_segments
 from ground.tables.stages import build_stages
@@ -71,6 +72,7 @@ class Mission:
     bands: list[Band] = field(repr=False)
     terminal: Terminal = field(repr=False)
     control: Control | None = field(default=None, repr=False)
+    route: list[Leg] = field(default_factory=list, repr=False)
 
     @property
     def dv_transfer(self) -> float:
@@ -131,21 +133,23 @@ def build_mission(scenario: Scenario, *, plan: Plan | None = None) -> Mission:
 
     # Navigation, and the approach.
     span = _Span.of(reference, end, scenario.body, has_target)
-    bands = build_bands(scenario, 1.2 * span.farthest, span.orbit_rate)
-    terminal = build_terminal(scenario, bands)
+    farthest = max([span.farthest, *(math.hypot(*waypoint.position) for waypoint in scenario.waypoint)])
+    bands = build_bands(scenario, 1.2 * farthest, span.orbit_rate)
+    terminal, route = build_terminal(scenario, bands), []
     if has_target:
         arrival = end.local(scenario.body)
         quantity(float(np.linalg.norm(arrival[:3])), MILLIMETRE, "The range at which homing begins")
+        route = build_route(scenario, bands, arrival[:3])
         check_axis_in_view(scenario, float(np.linalg.norm(arrival[:3])))
         check_docking_thrusters(scenario, end.mass, span.orbit_rate, control.coarseness if control else 1)
-        homing_time, homing_dv = approach_budget(scenario, terminal, arrival, span.orbit_rate)
+        homing_time, homing_dv = approach_budget(scenario, terminal, route, arrival, span.orbit_rate)
         expected_time, budget = expected_time + homing_time, budget + homing_dv
     if control is not None:
         budget = budget_with_attitude(scenario, control, events, budget)
     check_propellant(scenario, budget, "the burns and the approach take about")
 
     mission = Mission(
-        scenario, plan, b"", end.time, expected_time, budget, start, reference, events, bands, terminal, control
+        scenario, plan, b"", end.time, expected_time, budget, start, reference, events, bands, terminal, control, route
     )
     return replace(mission, table=pack_table(_sections(mission, span)))
 
@@ -187,7 +191,7 @@ def _sections(mission: Mission, span: _Span) -> Sections:
         **propulsion_settings(scenario, span.lowest),
         **steering_settings(scenario, span.orbit_rate),
         **braking_settings(scenario, terminal),
-        **safety_settings(scenario, terminal, span.target, span.nearest),
+        **safety_settings(scenario, terminal, mission.route, span.target, span.nearest),
     }
     if mission.control is not None:  # the least that the laws ask for must be one that any direction can give
         settings[layout.MIN_PULSE] = min(math.ceil(settings[layout.MIN_PULSE] * mission.control.coarseness - 0.01), ONE)
@@ -201,6 +205,7 @@ def _sections(mission: Mission, span: _Span) -> Sections:
         layout.ROWS: [row_words(band, level) for band in bands for level in range(layout.LEVELS)],
         layout.GATES: gate_words(terminal),
         layout.STOPS: stops,
+        layout.WAYPOINTS: [waypoint_words(leg, span.orbit_rate) for leg in mission.route],
         layout.PARAMETERS: parameter_words(scenario),
     }
     if turned:

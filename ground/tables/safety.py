@@ -8,8 +8,9 @@ from flight import layout
 from ground.arrays import Array
 from ground.orbits import elements_from_state
 from ground.orbits.atmosphere import air_density
+from ground.planners.drift import SAFE_TIME
 from ground.scenario import Scenario
-from ground.tables.clearance import SAFE_TIME
+from ground.tables.route import Leg, planned_speeds
 from ground.tables.terminal import FINAL_TIME, Terminal
 from ground.tables.words import MICROMETRE_PER_SECOND, MILLIMETRE, fraction, gain, quantity, saturated
 
@@ -32,7 +33,9 @@ def drift_speed(scenario: Scenario, target: Array) -> float:
     return float(_LEAST_DRIFT + 0.6 * SAFE_TIME * difference * density * body.mu / orbit.a / 2)
 
 
-def safety_settings(scenario: Scenario, terminal: Terminal, target: Array, closest: float) -> dict[int, int]:
+def safety_settings(
+    scenario: Scenario, terminal: Terminal, route: list[Leg], target: Array, closest: float
+) -> dict[int, int]:
     """Return the monitor's settings. `closest` (m) is how near the transfer is meant to come."""
     safety, docking, vehicle, rate = (
         scenario.safety,
@@ -41,8 +44,8 @@ def safety_settings(scenario: Scenario, terminal: Terminal, target: Array, close
         scenario.guidance.rate,
     )
     per_second = MILLIMETRE / MICROMETRE_PER_SECOND
-    distances = np.geomspace(1, 1e4, 200)
-    homing_slope = float((terminal.speed_at(distances) / (distances + docking.final_approach)).max())
+    ranges, speeds = planned_speeds(scenario, terminal, route)
+    homing_slope = float((speeds / ranges).max())
     stopping = terminal.contact_speed * (terminal.contact_speed * vehicle.mass / vehicle.thrust + 0.5 + 2 / rate)
     eccentricity = min(float(elements_from_state(target, scenario.body.mu).e), 0.1)
     watched = min(safety.keep_out, closest / 2)

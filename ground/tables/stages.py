@@ -8,13 +8,13 @@ target's orbit and a second closes the gap.
 import math
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
 
 from ground.arrays import Array
-from ground.errors import NoSolutionError
+from ground.errors import InputError, NoSolutionError
 from ground.orbits import period, propagate, propagate_transition
 from ground.orbits.elements import mean_motion
 from ground.orbits.frames import to_local
@@ -24,6 +24,7 @@ from ground.planners.defaults import AIM_DISTANCE, usual_aim
 from ground.scenario import Scenario
 from ground.tables.control import Control, turn_times
 from ground.tables.reference import FlownBurn, Moment, Reference, burn_cost, retarget
+from ground.tables.terminal import cruise_speed
 
 SETTLE_TIME = 200.0
 """Time (s) the filter is given to settle before a correction."""
@@ -36,6 +37,7 @@ _GOOD_LEVER = 0.3
 _TIME_TO_GO_RATIO = 0.45  # between one midcourse point and the next
 _LAST_CORRECTION = 240.0  # s before the arrival burn; homing mends what is left
 _LEAST_STAND_OFF = 3000.0
+_LEAST_GAP = 60.0  # s between a correction that a user has timed and any other burn
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +60,8 @@ def build_stages(scenario: Scenario, plan: Plan, control: Control | None = None)
     begin = Moment(0.0, np.array([plan.rendezvous.target, plan.rendezvous.chaser]), scenario.vehicle.mass)
     if plan.virtual_target:
         return [_stage(scenario, control, plan, begin, None)]
+    if (gated := _up_to_gate(scenario, plan)) is not None:
+        return [_stage(scenario, control, gated, begin, gated.rendezvous.aim)]
     sigma = _arrival_sigma(scenario, plan)
     for near_aim in _near_aims(scenario, aim):
         if sigma < 0.1 * np.linalg.norm(near_aim[:3]):
@@ -74,6 +78,22 @@ def build_stages(scenario: Scenario, plan: Plan, control: Control | None = None)
         f"The {plan.method} plan cannot be flown clear of the target (safety.keep_out is "
         f"{scenario.safety.keep_out:g} m). Try another plan.duration or plan.aim_position."
     )
+
+
+def _up_to_gate(scenario: Scenario, plan: Plan) -> Plan | None:
+    """Return the plan as far as the user's first braking gate, if its last coast meets that in front of the port."""
+    if not scenario.gate or scenario.waypoint or len(plan.burns) < 2:
+        return None
+    times = np.linspace(plan.burns[-2].time + SETTLE_TIME, plan.burns[-1].time, 2000, endpoint=False)
+    states = local_states(plan, times)
+    ranges = np.linalg.norm(states[:, :3], axis=1)
+    outside = np.flatnonzero(ranges > scenario.gate[0].range)
+    if not outside.size or (last := outside[-1]) == times.size - 1 or times[-1] < times[0]:
+        return None
+    if states[last, :3] @ scenario.docking.axis < math.sqrt(0.5) * ranges[last]:
+        return None
+    rendezvous = replace(plan.rendezvous, aim=states[last])
+    return replace(plan, rendezvous=rendezvous, burns=plan.burns[:-1], duration=float(times[last]))
 
 
 def closest_pass(scenario: Scenario, plan: Plan, begin: Moment, stage: Stage) -> float:
@@ -114,10 +134,10 @@ def _near_aims(scenario: Scenario, aim: Array) -> Iterator[Array]:
 
 def _with_approach(scenario: Scenario, aim: Array) -> Array:
     """An arrival at rest on the docking axis may as well keep the speed that homing would add at once."""
-    axis, speed = np.array(scenario.docking.axis), scenario.guidance.approach_speed
+    axis, speed = np.array(scenario.docking.axis), cruise_speed(scenario)
     distance = float(aim[:3] @ axis)
     on_axis = math.dist(aim[:3], distance * axis) < 1e-6 and not aim[3:].any()
-    if on_axis and distance - _farthest_stop(scenario) > 200 * speed:
+    if on_axis and not scenario.waypoint and distance - _farthest_stop(scenario) > 200 * speed:
         return np.array([*aim[:3], *(0.0 - speed * axis)])
     return aim
 
@@ -163,7 +183,9 @@ def _stage(scenario: Scenario, control: Control | None, plan: Plan, begin: Momen
     turns = turn_times(scenario, control, begin.time, impulses)
     spans = _burn_spans(scenario, begin.mass, impulses, turns)
     points = [(start, dv, True) for (start, _), (_, dv) in zip(spans, impulses, strict=True)]
-    points += [(time, np.zeros(3), False) for time in _midcourse_times(plan, arrival, spans)]
+    chosen = scenario.guidance.midcourse_times
+    times = _midcourse_times(plan, arrival, spans) if chosen is None or begin.time else _checked_times(chosen, spans)
+    points += [(time, np.zeros(3), False) for time in times]
     points.sort(key=lambda point: point[0])
     rate = scenario.guidance.rate
     starts = [math.ceil((begin.time + start) * rate) / rate for start, _, _ in points]
@@ -222,6 +244,21 @@ def _midcourse_times(plan: Plan, arrival: float, spans: list[tuple[float, float]
             times.append(time)
             to_go = spans[-1][0] - time
             time += max((1 - _TIME_TO_GO_RATIO) * to_go, SETTLE_TIME)
+    return times
+
+
+def _checked_times(times: list[float], spans: list[tuple[float, float]]) -> list[float]:
+    """Return a user's midcourse times, once each is known to lie in a coast and clear of the others."""
+    busy = [(-math.inf, SETTLE_TIME), *((start - _LEAST_GAP, end + _LEAST_GAP) for start, end in spans[:-1])]
+    busy.append((spans[-1][0] - _LEAST_GAP, math.inf))
+    for time in times:
+        if any(start < time < end for start, end in busy):
+            burns = ", ".join(f"{start:.0f} s" for start, _ in spans)
+            raise InputError(
+                f"guidance.midcourse_times: there is no room for a correction at {time:g} s. It must come after "
+                f"{SETTLE_TIME:g} s, before the last burn and {_LEAST_GAP:g} s from any other. They begin at {burns}."
+            )
+        busy.append((time - _LEAST_GAP, time + _LEAST_GAP))
     return times
 
 

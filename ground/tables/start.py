@@ -8,7 +8,7 @@ from ground.arrays import Array
 from ground.errors import InputError
 from ground.orbits import to_local
 from ground.planners import Plan, plan_scenario
-from ground.planners.defaults import usual_aim
+from ground.planners.defaults import AIM_DISTANCE, named_aim, usual_aim
 from ground.scenario import Scenario
 from ground.scenario.sensors import fitted_sensors
 from ground.tables.port import MOUTH_RADII, axis_unseen
@@ -26,14 +26,22 @@ def transfer_plan(scenario: Scenario) -> Plan | None:
                 f"The chaser starts {distance:.3g} m from the target, where no sensor can see it. Start on the docking "
                 f"axis, as in relative_position = [{example}], or outside safety.keep_out."
             )
-        near = seen and distance <= 1.5 * homing_distance(scenario)
+        near = seen and _is_near(scenario, position)
         if near and not _asks_for_transfer(scenario, distance) and not _homes_blind(scenario, position):
             return None
     stand_off = homing_distance(scenario)
-    if scenario.plan.aim_position is None and any(hold.at_range + 100 >= stand_off for hold in scenario.hold):
+    if named_aim(scenario) is None and any(hold.at_range + 100 >= stand_off for hold in scenario.hold):
         aim = scenario.plan.model_copy(update={"aim_position": usual_aim(scenario, stand_off)})
         scenario = scenario.model_copy(update={"plan": aim})
     return plan_scenario(scenario)
+
+
+def _is_near(scenario: Scenario, position: Array) -> bool:
+    """Whether homing takes it from there: to the first waypoint, or within the first gate to the port."""
+    if scenario.waypoint:
+        first = scenario.waypoint[0]
+        return first.speed is not None or math.dist(position, first.position) <= 1.5 * AIM_DISTANCE
+    return math.hypot(*position) <= max([1.5 * homing_distance(scenario), *(gate.range for gate in scenario.gate)])
 
 
 def _asks_for_transfer(scenario: Scenario, distance: float) -> bool:

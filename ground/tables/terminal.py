@@ -10,7 +10,7 @@ from flight import layout
 from flight.fixed import LIMIT, ONE
 from flight.guidance.homing import CAPTURE
 from ground.arrays import Array
-from ground.errors import InputError
+from ground.errors import InputError, NoSolutionError
 from ground.handbook.braking import braking_gates, braking_schedule
 from ground.scenario import Scenario
 from ground.scenario.sensors import by_trust, fitted_sensors
@@ -64,16 +64,23 @@ class Terminal:
         return planned
 
 
-def build_terminal(scenario: Scenario, bands: list[Band]) -> Terminal:
-    """Lay out the braking, for the scenario's law."""
+def cruise_speed(scenario: Scenario) -> float:
+    """Return the highest speed (m/s) of homing on the port."""
+    return scenario.gate[0].speed if scenario.gate else scenario.guidance.approach_speed
+
+
+def build_terminal(scenario: Scenario, bands: list[Band], end: float = 0.0) -> Terminal:
+    """Lay out the braking, for the scenario's law. It ends at the final approach, or `end` m from the target."""
     vehicle, errors, docking = scenario.vehicle, scenario.errors, scenario.docking
     contact = (docking.min_closing_speed + docking.max_closing_speed) / 2
-    approach = max(scenario.guidance.approach_speed, contact)
+    approach = max(scenario.guidance.approach_speed, 0 if end else contact)
     entry = min(max(docking.final_approach / FINAL_TIME, contact), approach)
     acceleration = _THRUST_MARGIN * vehicle.thrust / vehicle.mass
+    if scenario.gate:
+        return _own_gates(scenario, contact, acceleration)
     speeds, delay, last = np.array([approach, entry]), 0.0, CAPTURE * MILLIMETRE + 2 * approach
     if scenario.guidance.braking == "multi-step" and approach > entry:
-        near = 2 * docking.final_approach
+        near = max(2 * docking.final_approach, end)
         sensors = by_trust(fitted_sensors(scenario))
         sensor = next((each for each in sensors if each.max_range > near), sensors[-1])
         band = min((each for each in bands if each.sensor == sensor), key=lambda each: abs(each.top - near))
@@ -91,9 +98,26 @@ def build_terminal(scenario: Scenario, bands: list[Band]) -> Terminal:
     if approach > entry:
         gates = braking_gates(speeds, acceleration, delay=delay, final_range=last, exhaust_speed=vehicle.exhaust_speed)
         ranges = gates.ignition_ranges
-    lead_time = max(0.8 * _SMOOTHING_TIME, approach / acceleration)
+    lead_time = scenario.guidance.lead_time or max(0.8 * _SMOOTHING_TIME, approach / acceleration)
     root_gain = math.sqrt(approach / lead_time)
     return Terminal(scenario.guidance.braking, ranges, speeds, root_gain, lead_time, contact)
+
+
+def _own_gates(scenario: Scenario, contact: float, acceleration: float) -> Terminal:
+    """Light each burn so that it is over at the user's gate. One more slows to the speed of the final approach."""
+    gates, entry = scenario.gate, scenario.docking.final_approach
+    speeds = [gate.speed for gate in gates]
+    ends = [gate.range - entry for gate in gates[1:]]
+    if (last := max(entry / FINAL_TIME, contact)) < speeds[-1]:
+        speeds, ends = [*speeds, last], [*ends, CAPTURE * MILLIMETRE + 2 * speeds[-1]]
+    ranges = np.array(ends) - np.diff(np.square(speeds)) / (2 * acceleration)
+    for number, (gate, ignition) in enumerate(zip(gates, ranges + entry, strict=False), 1):
+        if ignition > gate.range:
+            raise NoSolutionError(
+                f"The mission is beyond the thrusters: from gate {number} at {gate.speed:.3g} m/s, the next speed "
+                f"can be reached only from {ignition:.0f} m. Lower that gate's speed, or raise vehicle.thrust."
+            )
+    return Terminal("multi-step", ranges, np.array(speeds), 0.0, 0.8 * _SMOOTHING_TIME, contact)
 
 
 def gate_words(terminal: Terminal) -> list[list[int]]:
@@ -144,7 +168,7 @@ def steering_settings(scenario: Scenario, orbit_rate: float) -> dict[int, int]:
     """Return k1 and k2 of eq. 146, and the two parts of its bias k3 (eqs. 183 and 212)."""
     guidance = scenario.guidance
     law, ratio, tau = guidance.steering, guidance.navigation_ratio, guidance.time_constant
-    proportional = ratio * guidance.approach_speed * tau
+    proportional = ratio * cruise_speed(scenario) * tau
     laws = {
         "collision": (math.inf, 0.0, 0.0, 0.0),
         "biased-collision": (math.inf, 0.0, 1.0, 1.0),

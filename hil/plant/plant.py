@@ -10,9 +10,9 @@ from flight.frame import FRAME_WORDS, INPUT_WORDS, OUTPUT_WORDS
 from flight.modes import ACQUIRE, RETREAT
 from ground.errors import InputError
 from ground.orbits import elements_from_state
+from ground.planners.drift import SAFE_TIME
 from ground.scenario.happenings import Fault
 from ground.tables import Mission
-from ground.tables.clearance import SAFE_TIME
 from hil.plant._native import ffi, lib
 from hil.plant.dispersions import disperse
 from hil.plant.tracking import tracking_fix

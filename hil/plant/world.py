@@ -39,7 +39,7 @@ def build_world(mission: Mission) -> Any:
     body, vehicle, docking, noisy = scenario.body, scenario.vehicle, scenario.docking, scenario.errors.enabled
     altitudes, log_densities = density_profile(body)
     sensors, rigid = fitted_sensors(scenario), true_body(mission.scenario)
-    longest_stop = max((hold.duration or 0 for hold in scenario.hold), default=0)
+    longest_stop = max([0, *(hold.duration or 0 for hold in scenario.hold), *(leg.hold for leg in mission.route)])
     fields = {
         "mu": body.mu,
         "j2": body.j2,

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.patches import Circle, Polygon, Rectangle
+from matplotlib.patches import Circle, Ellipse, Polygon, Rectangle
 from numpy.typing import ArrayLike
 from scipy.spatial import ConvexHull
 from scipy.spatial.transform import Rotation
@@ -18,11 +18,12 @@ from ground.scenario.settings import Docking
 from ground.tables.terminal import FINAL_TIME
 from ground.tables.words import STATE_UNITS
 from hil.plant.figures import figure_label, figure_unit
-from hil.records.header import logged_uncertainty
+from hil.records.header import free_drift, logged_uncertainty
 from hil.records.log import ANSWERED, DRIVEN, FlightLog, has_attitude
 from hil.telemetry import MODE_NAMES
 
 _MOST_POINTS = 6000
+_DRIFTS = 150  # a day's coast is dear to work out
 ROWS_AT_ONCE = 65536
 FLOWN, PLANNED, LIMIT, ALLOWED = "#1f5fa8", "#8a94a3", "#c0392b", "#d8efdd"
 
@@ -89,7 +90,7 @@ def trajectory(track: Track) -> Figure:
     figure, panels = gridded(3 if has_target else 2)
     draw_path(panels[0], track, 0)
     draw_path(panels[1], track, 2)
-    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=5, frameon=False)
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=7, frameon=False)
     if has_target:
         _near_target(panels[2], track)
     return figure
@@ -108,6 +109,11 @@ def draw_path(axes: Axes, track: Track, axis: int) -> None:
     for mode, marker, color in ((mode_numbers.BURN, "^", LIMIT), (mode_numbers.MIDCOURSE, "o", "#e08a1e")):
         if (at := track.state[begins[track.mode[begins] == mode]] / size).size:
             axes.plot(at[:, 1], at[:, axis], marker, color=color, ms=5, label=MODE_NAMES[mode])
+    if waypoints := track.header.get("waypoints"):
+        axes.plot(*(np.array(waypoints)[:, [1, axis]].T / size), "D", color="#2e8b57", ms=4, label="waypoint")
+    if semi_axes := track.header.get("approach_ellipsoid"):
+        width, height = 2 * semi_axes[1] / size, 2 * semi_axes[axis] / size
+        axes.add_patch(Ellipse((0, 0), width, height, fill=False, color=LIMIT, ls=":", label="approach ellipsoid"))
     axes.plot(0, 0, "ks", ms=4, label="target" if track.header["has_target"] else "final place")
     axes.set(xlabel=f"along-track y ({unit})", ylabel=f"{'out of plane z' if axis else 'radial x'} ({unit})")
 
@@ -164,6 +170,22 @@ def draw_braking(axes: Axes, track: Track) -> None:
     axes.set(xscale="log", yscale="log", xlabel="range (m)", ylabel="closing speed (m/s)")
     axes.invert_xaxis()
     axes.legend(loc="lower left", fontsize=8)
+
+
+def clearance(track: Track) -> Figure:
+    """The range, and under it the least that a day's free drift from each moment would leave."""
+    figure, (axes,) = gridded(1, 3.0)
+    changes = np.flatnonzero(np.diff(track.mode))[:_DRIFTS]
+    rows = np.unique(np.r_[np.linspace(0, track.time.size - 1, _DRIFTS).astype(int), changes, changes + 1])
+    some = FlightLog(track.header, track.log.table, track.log.records[rows], None)
+    least = free_drift(some, float(track.range.max())).clip(1)
+    axes.plot(track.time, track.range.clip(1), color=PLANNED, label="range")
+    axes.plot(track.time[rows], least, color=FLOWN, label="nearest in a day's drift")
+    axes.axhline(track.header["keep_out"], color=LIMIT, ls=":", label="keep-out")
+    axes.set(yscale="log", ylabel="distance from the port (m)")
+    axes.legend(loc="lower left", fontsize=8)
+    track.time_axis(axes)
+    return figure
 
 
 def navigation(track: Track) -> Figure:

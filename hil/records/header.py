@@ -11,7 +11,10 @@ from flight import frame
 from ground.arrays import Array
 from ground.covariance.filter import FilterModel
 from ground.covariance.stated import filter_sigmas
-from ground.orbits import Body
+from ground.orbits import Body, elements_from_state, from_local, period, propagate
+from ground.orbits.plan import Rendezvous
+from ground.planners.drift import SAFE_TIME
+from ground.planners.lambert.clearance import passing_distance
 from ground.scenario.rigid import ATTITUDE_KEYS, RigidBody, rigid_body
 from ground.scenario.settings import Settings
 from ground.tables import Mission
@@ -52,6 +55,8 @@ def log_header(
         "has_target": mission.has_target,
         "docking": scenario.docking.model_dump(exclude=unused.get("docking")),
         "keep_out": scenario.safety.keep_out,
+        "approach_ellipsoid": scenario.safety.approach_ellipsoid,
+        "waypoints": [waypoint.position for waypoint in scenario.waypoint],
         "corridor": scenario.safety.corridor,
         "steering": scenario.guidance.steering,
         "braking": scenario.guidance.braking,
@@ -85,6 +90,20 @@ def logged_uncertainty(log: FlightLog) -> Array:
         valid,
     )
     return sigmas
+
+
+def free_drift(log: FlightLog, farthest: float) -> Array:
+    """Return for each record how near (m) to the port a day's coast from there would come, up to `farthest`.
+
+    The coast is under J2, without drag.
+    """
+    header, records = log.header, log.records
+    body, start = Body(**header["body"]), np.array(header["target"])
+    targets = propagate(start, records["step"] / header["rate"], body)
+    chasers, spans = from_local(targets, records["state"], body), np.full(len(records), SAFE_TIME)
+    orbit = elements_from_state(start, body.mu)
+    briefest = float(period(start, body.mu) * (1 - orbit.e) ** 1.5)  # of a circle that turns as fast as at periapsis
+    return passing_distance(Rendezvous(body, start, start, dynamics="j2"), chasers, targets, spans, farthest, briefest)
 
 
 def describe_log(log: FlightLog) -> dict[str, Any]:

@@ -56,6 +56,12 @@ def write_report(path: str | os.PathLike[str], log: FlightLog) -> None:
                     plots.braking,
                 ),
                 (
+                    "Free drift",
+                    "How near the chaser would come if all thrust ended at that moment, and no escape were fired. "
+                    "The drift is under J2, without drag.",
+                    plots.clearance,
+                ),
+                (
                     "Navigation error",
                     "The flight computer's estimate minus the truth, once it has settled.",
                     plots.navigation,

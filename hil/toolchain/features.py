@@ -13,7 +13,8 @@ def settings_for(table: bytes | None) -> dict[str, int]:
         "WITH_ATTITUDE": layout.RIGID_BODY in present,
         "WITH_POINT_MASS": layout.RIGID_BODY not in present,
         "WITH_TURNED_PORT": layout.PORT in present,
-        "WITH_PARAMETERS": layout.PARAMETERS in present,
+        "WITH_PARAMETERS": bool({layout.PARAMETERS, layout.WAYPOINTS} & present),  # the sections' ids leave no gap
+        "WITH_WAYPOINTS": layout.WAYPOINTS in present,
         "WITH_RETREAT": layout.GUARD not in present,
     }
     return {f"flight.features.{name}": int(value) for name, value in needed.items()}

@@ -42,11 +42,7 @@ def plan_approach(
     transfer reaches it, or if that saves over 10 m/s and 5 %. The plan's `rendezvous` holds the aim used.
     """
     rendezvous = lambert_problem(rendezvous)
-    allowed = time_needed(rendezvous) if duration is None else checked_duration(duration)
-    transfers = Transfers(rendezvous, allowed, coast, cautious=True)
-    if duration is None:
-        margin = math.radians(20 if _is_nearby(rendezvous) else 3)
-        transfers = replace(transfers, open_ended=True, singular_margin=margin)
+    transfers = approach_transfers(rendezvous, duration, coast)
     spare_aims = list(other_aims(rendezvous)) if move_aim else []
     plan = plan_transfers(transfers, keep_out, spare_aims)
     # A fast arrival from below runs backward along the track, straight through the target to an aim behind it.
@@ -57,6 +53,14 @@ def plan_approach(
             if plan.total_dv - other.total_dv > max(_WORTH_MOVING, 0.05 * plan.total_dv):
                 return other
     return plan
+
+
+def approach_transfers(rendezvous: Rendezvous, duration: float | None, coast: bool) -> Transfers:
+    """Return the transfers that `plan_approach` chooses among."""
+    if duration is not None:
+        return Transfers(rendezvous, checked_duration(duration), coast, cautious=True)
+    margin = math.radians(20 if _is_nearby(rendezvous) else 3)
+    return Transfers(rendezvous, time_needed(rendezvous), coast, open_ended=True, cautious=True, singular_margin=margin)
 
 
 def time_needed(rendezvous: Rendezvous) -> float:

@@ -10,7 +10,7 @@ import pytest
 
 from flight import layout
 from ground.orbits import EARTH, Elements, elements_from_state, from_local, local_axes, propagate, state_from_elements
-from ground.tables.clearance import BURNS, COSTS, Clearance, Drift, cheapest, inertial_covariance
+from ground.planners.drift import BURNS, COSTS, Clearance, Drift, cheapest, inertial_covariance
 from ground.tables.escapes import escape_words
 from tests.support import demo_mission
 

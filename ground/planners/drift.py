@@ -7,6 +7,7 @@ moment one of the three exceeds the keep-out radius by four sigma, with allowanc
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
@@ -25,7 +26,9 @@ from ground.scenario import Scenario
 SAFE_TIME = 86400.0
 """How long (s) a chaser left to drift must stay outside the keep-out sphere."""
 
-_SIGMAS = 4.0
+SIGMAS = 4.0
+"""By how many of its errors a drift must be clear."""
+
 _BURN_ERROR = 0.15  # share by which an escape may be too large or too small, as on the clock
 _ADVICE_DELAY = 5.0  # s
 _SAMPLES_AN_ORBIT = 32
@@ -93,9 +96,19 @@ def cheapest(margins: Array) -> int:
 
 
 class Drift:
-    """The free drift from `pair`, the inertial states of target and chaser, whose difference has that `covariance`."""
+    """The free drift from `pair`, the inertial states of target and chaser, whose difference has that `covariance`.
 
-    def __init__(self, rules: Clearance, pair: Array, covariance: Array, duration: float = SAFE_TIME) -> None:
+    It is to stay outside the keep-out sphere, or else a `box` with those half-sides (m) along the local axes.
+    """
+
+    def __init__(
+        self,
+        rules: Clearance,
+        pair: Array,
+        covariance: Array,
+        duration: float = SAFE_TIME,
+        box: Sequence[float] | None = None,
+    ) -> None:
         body, self._rules, self._axes = rules.body, rules, local_axes(pair[0])[:2]
         orbit = float(period(pair[0], body.mu))
         times = _sample_times(pair[0], body, 1.02 * duration)
@@ -110,8 +123,9 @@ class Drift:
 
         drag, rate = rules.drag_between(targets, chasers), math.tau / orbit
         bulge = 3 * body.j2 * body.radius * np.minimum(np.abs(angle), 1)  # J2 bends the target's orbit off its conic
-        sizes = _SIGMAS * np.sqrt(np.vecdot(responses @ covariance, responses).clip(0)) + rules.keep_out + 1e-9
-        sizes[0] += rules.keep_out * np.abs(climb) / speed + 2 * drag * times / rate + bulge
+        zone = np.array(box or [rules.keep_out] * 3)[:, None]
+        sizes = SIGMAS * np.sqrt(np.vecdot(responses @ covariance, responses).clip(0)) + zone + 1e-9
+        sizes[0] += zone[1] * np.abs(climb) / speed + 2 * drag * times / rate + bulge
         sizes[1] += 1.5 * drag * times**2
 
         # Single precision is ample, and three times as fast. Only the lead comes round again.
@@ -122,7 +136,7 @@ class Drift:
         self._aside_score = (_gap(aside[:-1], aside[1:]) / sizes[2, 1:]).astype(np.float32)
         self._times, self._leaving = times.astype(np.float32), np.float32(_LEAVING_SPEED / sizes[:, 0].max())
         variances, directions = np.linalg.eigh(covariance)
-        reach = _SIGMAS * (directions * np.sqrt(variances.clip(0))).T
+        reach = SIGMAS * (directions * np.sqrt(variances.clip(0))).T
         self._chasers = pair[1] + np.vstack([np.zeros(6), reach, -reach])
         self._turn_rate = frame_rate(pair[0])[2]
 
