@@ -123,7 +123,6 @@ class Body:
         allocator = self.allocator
         request = allocator.request
         jets = self.jets
-        may_fire = may_fire and not self.estimator.on_trial()
         self.waiting = request.made and self._lost()
         request.made = request.made and may_fire and not self.waiting
         if request.made and request.main:

@@ -91,7 +91,8 @@ class Helm:
             body.pointing.for_transfer(sequencer.transfer.number, body.allocator.request, asleep)
         else:
             self._approach()
-        body.fire(now, sequencer.string != NO_STRING or sequencer.transfer.sleep > 0)
+        resting = body.estimator.on_trial(sequencer.watch.envelope.patience)
+        body.fire(now, (sequencer.string != NO_STRING or sequencer.transfer.sleep > 0) and not resting)
         sequencer.abort.escape.most_steps += 1 if body.waiting else 0
         self.nap = body.nap(self.wake_at - now - 1) if asleep else 0
 

@@ -147,7 +147,7 @@ class Diagnosis:
         surplus = self.surplus[index]
         if excess > 0 and self._beyond_errors(index, excess, readings):
             if index < TURN_AT and excess < self.words[self.at + METER_FLOOR] and not slosh.accelerometer.ringing:
-                slosh.note(index, -surplus)  # the half of so small a swing that came before was taken for bias
+                slosh.note(index, -surplus >> 1)  # the half of so small a swing that came before was taken for bias
             excess -= slosh.excuse(index, surplus)
             if excess > 0 and self._beyond_errors(index, excess, readings):
                 return True
@@ -207,7 +207,7 @@ class Diagnosis:
         guess = best == 0
         dead = stuck = -1
         dead_fit = stuck_fit = best
-        latest = 0  # a stuck jet adds its whole effect in every step
+        latest = 0  # a stuck jet adds its whole effect in every step, and no more
         for index in range(6 if self.estimator.has_gyro() else TURN_AT):
             latest = min(latest + abs(self._lever(index, self.latest[index])), LIMIT)
         for jet in range(jets.count):
@@ -217,7 +217,7 @@ class Diagnosis:
                 continue
             fit = self._fit(record + JET_SIGNATURE)
             size = min(words[record + JET_SIZE], LIMIT >> 5)
-            if fit > stuck_fit and (guess or latest > size >> 1):
+            if fit > stuck_fit and (guess or size >> 1 < latest < (7 * size >> 1) + (self.engine >> _SUM_BITS)):
                 stuck = jet
                 stuck_fit = fit
             elif dead_fit < -fit <= times(size << 4, min(jets.recently(jet, now) >> 3, ONE)):

@@ -30,6 +30,7 @@ from flight.layout import (
     START_ATTITUDE,
     START_MARGIN,
     START_RATE,
+    TILT_LIMIT,
     TRACKER_GAIN,
     TRACKER_LIMIT,
 )
@@ -43,7 +44,7 @@ _JOLTS = const(3)
 _STILL_STEPS = const(5)  # noise alone gives this once in 10^7
 _SUSPICION_SECONDS = const(30)
 _PULL_SECONDS = const(64)  # the memory of the test for a slow drift
-_TRIAL_SECONDS = const(3)  # it takes 0.23 m of the 0.4 m that is kept for stopping
+_TRIAL_SECONDS = const(3)
 _IN_DOUBT = 1 << TRACKER_DROPPED | 1 << ATTITUDE_IN_DOUBT
 
 
@@ -84,10 +85,10 @@ class Estimator:
     def has_gyro(self) -> bool:
         return not self.alarms & (1 << GYRO_DROPPED)
 
-    def on_trial(self) -> bool:
-        """Whether no jet should fire for now. Their errors would hide a drift of the gyro, and they would follow it."""
+    def on_trial(self, spare: int) -> bool:
+        """Whether the jets should rest, with `spare` steps in hand. They would follow a gyro's drift, and hide it."""
         disputed = self.alarms == _IN_DOUBT or (self.suspicion > 0 and self.disagreements > 0 and not self.alarms)
-        return disputed and self.unfixed < _TRIAL_SECONDS * self.words[RATE]
+        return disputed and self.unfixed < min(_TRIAL_SECONDS * self.words[RATE], spare)
 
     def beyond_doubt(self) -> bool:
         """Whether the gyro has shown no sign of failing, however slight."""
@@ -166,6 +167,8 @@ class Estimator:
         fix = sensors[STAR_TRACKER + 1] ^ sensors[STAR_TRACKER + 2] ^ sensors[STAR_TRACKER + 3]
         repeated = fix == self.last_fix
         self.last_fix = fix
+        if self.suspicion > _SUSPICION_SECONDS * words[RATE] and size < words[self.at + TILT_LIMIT] >> 1:
+            self.suspicion = 0  # it came of a pose, which this fix does not bear out
         if not self.has_gyro():
             self.follow(innovation, 1)
         elif repeated:

@@ -75,6 +75,8 @@ _LOPSIDED = const(47000)  # 2^16 (1 - 4 atan(k) / π), for an angle with k = 0.2
 MEMORY_SECONDS = const(80)  # an acceleration of 20 µm/s² that the model lacks then leaves 2 cm
 _SILENT_SECONDS = const(4)  # after this a sensor must be taken up afresh
 LONGEST_CARRY_SECONDS = const(90)  # without a frame, over which the estimate is carried
+START_SECONDS = const(64)  # over which the margin of the planned start stands for one of speed
+_SETTLED_SPEED = const(300000)  # five sigma of a filter that has just settled on a sensor three times as noisy
 _CLOSE = const(300000)
 _LAST_METRES = const(30000)  # in which a filter that loses its estimate has no time to find it again
 _TOO_NEAR = const(20000)  # for the radar, whose honest bias is as large
@@ -174,8 +176,10 @@ class Guard:
         if self.unsettled or NO_SENSOR != self.sensor <= sensor:
             return
         if self.margin < LIMIT and (self.measured or self.start_binds):
-            for axis in range(3):
-                if abs(navigation.state[axis] - self.state[axis]) > self.margin + self._honest(sensor):
+            apart = min(self.margin + self._honest(sensor), LIMIT)
+            for index in range(3 if self.measured else 6):  # a first sensor brings its velocity too
+                most = apart if index < VX else _SETTLED_SPEED + min(apart // START_SECONDS, LIMIT >> 10) * 1000
+                if abs(navigation.state[index] - self.state[index]) > most:
                     self._drop(sensor)
         if self.dropped & words[sensor + SENSOR_VALID]:
             if self.range < _LAST_METRES:  # the filter has swallowed the lie, and would steer by it

@@ -32,6 +32,7 @@ from flight.frame import (
 from flight.layout import RATE
 from flight.modes import ACQUIRE, HOLD
 from flight.navigation.filter import Filter
+from flight.navigation.sight import NO_SENSOR
 from flight.safety.arming import Arming
 from flight.safety.envelope import VAGUE, Envelope
 from flight.safety.guard import Guard
@@ -122,6 +123,7 @@ class Watch:
                 self.allocator.firing
                 or self.plausibility.stalled
                 or self.guard.strikes
+                or self.guard.sensor == NO_SENSOR
                 or self.navigation.rejections
                 or self.alarms & (1 << ACCELEROMETER_DROPPED)
             )

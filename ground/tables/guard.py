@@ -7,7 +7,7 @@ import numpy as np
 
 from flight import layout
 from flight.fixed import LIMIT
-from flight.safety.guard import MEMORY_SECONDS
+from flight.safety.guard import MEMORY_SECONDS, START_SECONDS
 from ground.arrays import Array
 from ground.orbits import elements_from_state, period, propagate
 from ground.scenario import Scenario
@@ -58,7 +58,7 @@ def guard_words(mission: "Mission", target: Array) -> list[int]:
     if mission.control is not None:  # the flight code counts from where the centre of mass is when docked
         start[:3] += mission.control.body.docked @ mission.control.body.port
     arrival = mission.reference_states(np.array([mission.arrival_time]))
-    start_sigma = scenario.errors.initial_sigmas(math.hypot(*start[:3]))[0]
+    start_sigma = max(np.multiply(scenario.errors.initial_sigmas(math.hypot(*start[:3])), [1, START_SECONDS]))
     in_range = mission.has_target and np.abs(start / STATE_UNITS).max() < LIMIT
     budget = 3 * mission.dv_planned + 30  # a third of the way to a dry tank, for most vehicles
     words = {

@@ -9,7 +9,7 @@ import pytest
 import hil
 from benchmarks.attitude import NEARER, TUMBLING, point_mass
 from benchmarks.layouts import random_vehicle
-from benchmarks.stress import SHORT
+from benchmarks.stress import CLOSE, SHORT
 from ground.examples import example_text
 from ground.scenario.happenings import Fault, Order
 from ground.tables import build_mission
@@ -184,6 +184,37 @@ def test_a_gyro_that_drifts_in_the_last_metre_spoils_no_contact(example, seed, c
     mission = example_mission(example, {"chaser": {"relative_position": ["2 m", "-160 m", "1 m"]}, "plan": None})
     drift = Fault(kind="sensor-drift", sensor="gyro", channel=channel, size=size, at_range=distance)
     assert flown(mission, drift, seed=seed).safe
+
+
+@pytest.mark.parametrize(
+    ("example", "seed", "fault"),
+    [
+        ("attitude", 6024283, {"kind": "sensor-drift", "channel": "range", "size": 1.4}),
+        ("attitude", 6027202, {"kind": "sensor-scale", "sensor": "star-tracker", "channel": "y", "size": -10.0}),
+    ],
+    ids=["a range that recedes", "a star tracker that reads backward"],
+)
+def test_a_sensor_that_lies_from_the_first_reading_is_not_believed(example, seed, fault):
+    run = flown(example_mission(example, CLOSE), Fault(**fault), seed=seed)
+    assert (run.outcome, run.safe) == ("retreated", True)
+    assert run.closest_approach > 50
+
+
+@pytest.mark.parametrize(
+    ("seed", "fault", "alarms"),
+    [
+        (6000766, {"kind": "sensor-scale", "sensor": "gyro", "size": -7.0, "at_range": 2.0}, (22,)),
+        (
+            6004266,
+            {"kind": "sensor-bias", "sensor": "accelerometer", "channel": "y", "size": -9e-4, "at_range": 1.7},
+            (18,),
+        ),
+    ],
+    ids=["not a stuck jet", "not slosh"],
+)
+def test_an_inertial_sensor_that_fails_near_the_port_takes_its_own_blame(seed, fault, alarms):
+    run = flown(example_mission("cold-gas", SHORT), Fault(**fault), seed=seed)
+    assert (run.outcome, run.safe, run.alarms) == ("retreated", True, alarms)
 
 
 def test_a_gyro_drift_is_dropped_before_it_spins_the_star_tracker_blind():

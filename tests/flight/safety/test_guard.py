@@ -358,6 +358,13 @@ def test_the_first_sensor_must_agree_with_the_planned_start_if_there_is_a_plan(e
     assert (rig.guard.dropped, rig.guard.state[4]) == (dropped, 0 if dropped else 9)
 
 
+@pytest.mark.parametrize(("speed", "dropped"), [(331_000, 0), (-331_001, DOCKING_VALID)])
+def test_and_so_must_its_velocity(speed, dropped):
+    rig = Rig(None, events=BURNS, guard={"START": AT_30_M, "START_MARGIN": 500})  # 0.3 m/s, and 2 m in 64 s
+    rig.offer(DOCKING_VALID, (*AT_30_M, 0, speed, 0))
+    assert rig.guard.dropped == dropped
+
+
 def test_after_four_seconds_of_silence_a_sensor_must_be_taken_up_afresh():
     rig = Rig()
     rig.coast(20)
