@@ -105,7 +105,7 @@ class Arming:
         state = guard.state
         plan = self.plan
         segment = guard.motion.segment
-        most = min(words[guard.at + GUARD_MOST], LIMIT >> 2)
+        most = words[guard.at + GUARD_MOST]
         side = -1 if 2 * state[Y] + state[X] < words[guard.at + GUARD_LENGTH] else 1
         if WITH_TURNED_PORT and guard.port.turned:
             side = self._face_away(True)
@@ -115,6 +115,7 @@ class Arming:
         to_match = clamp(same_energy - state[VY], most)
         speed = abs(scale(max(-side * state[X], 0) + (guard.range >> 3), words[segment + SEGMENT_TURN]))
         speed = min(speed + words[guard.at + GUARD_SPEED] + ((abs(state[VX]) + max(side * to_match, 0)) >> 2), most)
+        speed = min(speed, LIMIT >> 2)  # a hop is two and a half times as much
         kick = side * speed >> 1 if abs(state[X]) - 1000 > abs(state[Y]) >> 2 else 0  # off the V-bar, y alone may close
         if side * state[X] < 0 < state[Y] < words[guard.at + GUARD_LENGTH]:  # the hull lies that way
             kick = 0

@@ -182,7 +182,7 @@ class Guidance(Section):
     lead_time: Duration | None = Field(
         None, ge=5, le=2000, description="K of the switching line, and speed over K² of the square-root law; from 80 s"
     )
-    approach_speed: Speed = Field(1.5, ge=0.2, le=30, description="Highest closing speed while homing")
+    approach_speed: Speed = Field(1.5, ge=0.01, le=30, description="Highest closing speed while homing")
     midcourse: bool = Field(True, description="Whether to make differential corrections")
     midcourse_times: list[Duration] | None = Field(
         None, max_length=24, description="When to make them, from the start; by default as the time to go shrinks"
@@ -211,7 +211,7 @@ class Docking(Section):
     max_roll_angle: Angle = Field(math.radians(4), gt=0, le=math.pi, description="With attitude")
     max_pitch_yaw_rate: AngularRate = Field(math.radians(0.2), gt=0, description="With attitude: their vector sum")
     max_roll_rate: AngularRate = Field(math.radians(0.2), gt=0, description="With attitude")
-    final_approach: Length = Field(50.0, ge=20, le=200, description="Range where the final approach begins")
+    final_approach: Length = Field(50.0, ge=2, le=200, description="Range where the final approach begins")
     target_radius: Length = Field(3.0, gt=0, le=200, description="The target is a cylinder behind its port")
     target_length: Length = Field(10.0, gt=0, le=400, description="Of that cylinder")
     target_deadband: Angle = Field(

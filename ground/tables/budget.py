@@ -12,7 +12,7 @@ from ground.tables.events import Event
 from ground.tables.port import MOUTH_RADII, axis_unseen, is_turned
 from ground.tables.reference import on_main
 from ground.tables.route import Leg
-from ground.tables.terminal import DETOUR_RADII, FINAL_TIME, Terminal
+from ground.tables.terminal import DETOUR_RADII, Terminal, final_time
 from ground.tables.words import MILLIMETRE
 
 _TIDE = np.array([3, 0, 1])  # the thrust that holds a metre's offset along each axis, over the orbit rate squared
@@ -29,7 +29,7 @@ def approach_budget(
     entry, cruise = scenario.docking.final_approach, float(terminal.gate_speeds[0])
     position, velocity, axis = state[:3], state[3:], np.array(scenario.docking.axis)
     axis_tide = orbit_rate**2 * float(np.abs(axis) @ _TIDE)  # for each metre out
-    time = speed_change = 0.0
+    time, speed_change, slowness = 0.0, 0.0, final_time(scenario)
     for each in route:
         states, times = each.places(200)
         pulls = orbit_rate**2 * np.abs(states[:, :3]) @ _TIDE
@@ -46,16 +46,14 @@ def approach_budget(
         time, position, velocity = time + lasts, corner, heading
 
     distance = min(float(np.linalg.norm(position)), entry)
-    slow_from = min(distance, terminal.contact_speed * FINAL_TIME)
-    time += FINAL_TIME * math.log(distance / slow_from) + slow_from / terminal.contact_speed
+    slow_from = min(distance, terminal.contact_speed * slowness)
+    time += slowness * math.log(distance / slow_from) + slow_from / terminal.contact_speed
     coriolis = 2 * orbit_rate * distance * np.abs(axis[:2]).sum()
     speed_change += np.abs(velocity + terminal.contact_speed * axis).sum() + coriolis
-    speed_change += axis_tide * FINAL_TIME * (distance - slow_from / 2)
+    speed_change += axis_tide * slowness * (distance - slow_from / 2)
     for hold in scenario.hold:
-        time += (hold.duration or 0) + 2 * FINAL_TIME * (hold.at_range > entry)
-        speed_change += 2 * (
-            cruise if hold.at_range > entry else max(terminal.contact_speed, hold.at_range / FINAL_TIME)
-        )
+        time += (hold.duration or 0) + 2 * slowness * (hold.at_range > entry)
+        speed_change += 2 * (cruise if hold.at_range > entry else max(terminal.contact_speed, hold.at_range / slowness))
         speed_change += axis_tide * hold.at_range * (hold.duration or 0)
     return time, float(speed_change)
 

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from ground.tables.mission import Mission
 
 _LEAVING_SPEED = 1.0  # m/s; three times what a lying radar can leave in the guard's estimate
+_SHORTEST_TARGET = 2.0  # m; a range that reads short must not put the chaser beyond it, to escape forward
 _BRAKING_SHARE = 0.45  # of a thruster's acceleration: one that gives under half is replaced
 _BIAS_SIGMAS = 12  # four sigma of a sensor three times worse than its design
 _FROZEN_REPEATS = 12  # with noise of two quantisation steps, chance gives this once in 10^10
@@ -60,18 +61,18 @@ def guard_words(mission: "Mission", target: Array) -> list[int]:
     arrival = mission.reference_states(np.array([mission.arrival_time]))
     start_sigma = max(np.multiply(scenario.errors.initial_sigmas(math.hypot(*start[:3])), [1, START_SECONDS]))
     in_range = mission.has_target and np.abs(start / STATE_UNITS).max() < LIMIT
+    bias = scenario.accelerometer.bias
+    most_bias = min(_BIAS_SIGMAS * 1.5 * bias, max(acceleration / 2, 6 * bias))
     budget = 3 * mission.dv_planned + 30  # a third of the way to a dry tank, for most vehicles
     words = {
         layout.GUARD_KEEP_OUT: saturated(keep_out, MILLIMETRE),
         layout.GUARD_RADIUS: saturated(docking.target_radius, MILLIMETRE),
-        layout.GUARD_LENGTH: saturated(docking.target_length, MILLIMETRE),
+        layout.GUARD_LENGTH: saturated(max(docking.target_length, _SHORTEST_TARGET), MILLIMETRE),
         layout.GUARD_BRAKING: saturated(max(2 * _BRAKING_SHARE * acceleration, 1.2 * planned), MILLIMETRE),
         layout.GUARD_NEAR: saturated(max(1500, 4 * keep_out) * mission.has_target, MILLIMETRE),
         layout.GUARD_SPEED: saturated(leaving, MICROMETRE_PER_SECOND),
         layout.GUARD_MOST: saturated(16 + 2 * (leaving + fastest), MICROMETRE_PER_SECOND),
-        layout.GUARD_BIAS: saturated(
-            min(_BIAS_SIGMAS * 1.5 * scenario.accelerometer.bias, acceleration / 2) / rate, MICROMETRE_PER_SECOND
-        ),
+        layout.GUARD_BIAS: saturated(most_bias / rate, MICROMETRE_PER_SECOND),
         layout.GUARD_NEEDED: sum(sensor.valid for sensor in sensors if sensor.min_range == 0) * mission.has_target,
         layout.GUARD_NEEDED_FAR: sum(sensor.valid for sensor in sensors if sensor.sees(arrival)[0])
         * mission.has_target,

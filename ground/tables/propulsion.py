@@ -2,6 +2,9 @@
 
 import math
 import warnings
+from collections.abc import Iterator
+
+import numpy as np
 
 from flight import layout
 from flight.fixed import LIMIT, ONE
@@ -10,10 +13,13 @@ from ground.errors import InputError, NoSolutionError, SoftdockWarning
 from ground.orbits.atmosphere import air_density
 from ground.scenario import Scenario
 from ground.tables.reference import main_threshold
-from ground.tables.terminal import DETOUR_RADII
+from ground.tables.terminal import DETOUR_RADII, cruise_speed, stopping_distance
 from ground.tables.words import MICROMETRE_PER_SECOND, fraction, quantity, saturated
 
 _HEAVY_DRAG = 1e-3  # m/s²
+_LEAST_ACCELERATION = 4.99e-4  # m/s²; the guard counts twice its braking in whole mm/s²
+_RESERVE = 2.5  # times a steady need: a thruster at half its strength still leaves some to steer with
+_AMPLE_FINAL_APPROACH = 20.0  # m
 
 
 def check_propellant(scenario: Scenario, needed: float, what: str) -> None:
@@ -35,14 +41,16 @@ def check_docking_thrusters(scenario: Scenario, mass: float, orbit_rate: float, 
     """
     vehicle, docking = scenario.vehicle, scenario.docking
     acceleration = vehicle.thrust / mass
-    farthest = max([DETOUR_RADII * scenario.safety.keep_out, *(hold.at_range for hold in scenario.hold)])
-    tide = orbit_rate**2 * farthest * max(3 * abs(docking.axis[0]), abs(docking.axis[2]))  # on a hold off the V-bar
-    needed = max(2.5 * 2 * orbit_rate * scenario.guidance.approach_speed, 2.5 * tide, 0.004)
-    easier = "hold nearer the port" if needed == 2.5 * tide else "lower guidance.approach_speed"
+    needed, easier = max(_needs(scenario, orbit_rate, acceleration))
     if acceleration < needed:
         raise NoSolutionError(
             f"The mission is beyond the thrusters: they give {acceleration:.2g} m/s², and holding the approach "
-            f"needs {needed:.2g} m/s². Raise vehicle.thrust to {needed * mass:.3g} N, or {easier}."
+            f"needs {needed:.2g} m/s². Raise vehicle.thrust to {_above(needed * vehicle.mass):g} N{easier}."
+        )
+    if docking.final_approach < (shortest := min(2 * stopping_distance(scenario), _AMPLE_FINAL_APPROACH)):
+        raise NoSolutionError(
+            f"The final approach is too short for these thrusters to stop in. Raise docking.final_approach to "
+            f"{_above(shortest):g} m."
         )
     finest = min(
         docking.max_lateral_offset / (1.5 * SETTLE_SECONDS),
@@ -53,8 +61,39 @@ def check_docking_thrusters(scenario: Scenario, mass: float, orbit_rate: float, 
         raise NoSolutionError(
             f"The thrusters are too coarse to dock: their shortest pulse adds "
             f"{least:.2g} m/s, and the contact limits need {finest:.2g} m/s or less. "
-            "Lower vehicle.thrust or vehicle.minimum_pulse."
+            f"Lower vehicle.minimum_pulse to {_below(vehicle.minimum_pulse * finest / least):g} s, or the thrust."
         )
+
+
+def _needs(scenario: Scenario, orbit_rate: float, acceleration: float) -> Iterator[tuple[float, str]]:
+    """Yield each acceleration (m/s²) that the approach needs, and what would let the present one do instead."""
+    docking, axis = scenario.docking, np.abs(scenario.docking.axis)
+    yield _LEAST_ACCELERATION, ""
+    speeds = {"guidance.approach_speed": cruise_speed(scenario)}
+    speeds = {"gate.1.speed": cruise_speed(scenario)} if scenario.gate else speeds
+    speeds |= {f"waypoint.{number}.speed": each.speed or 0 for number, each in enumerate(scenario.waypoint, 1)}
+    coriolis = _RESERVE * 2 * orbit_rate
+    for key, speed in speeds.items():
+        yield coriolis * speed, f", or lower {key} to {_below(acceleration / coriolis):g} m/s"
+    contact = (docking.min_closing_speed + docking.max_closing_speed) / 2
+    yield coriolis * contact / _RESERVE * 1.5, ""  # nothing else is asked of them then
+    tide = _RESERVE * orbit_rate**2 * np.array([3, 0, 1])  # for each metre off the V-bar
+    places = {"safety.keep_out": (scenario.safety.keep_out, DETOUR_RADII)}
+    places |= {f"hold.{number}.at_range": (hold.at_range, 1.0) for number, hold in enumerate(scenario.hold, 1)}
+    for key, (length, factor) in places.items():
+        if needed := float((tide * axis).max()) * length * factor:
+            yield needed, f", or lower {key} to {_below(length * acceleration / needed):g} m"
+    for number, waypoint in enumerate(scenario.waypoint, 1):
+        yield float((tide * np.abs(waypoint.position)).max()), f", or move waypoint {number} nearer the target's orbit"
+
+
+def _above(limit: float) -> float:
+    """Return a round figure a little over a limit, so that advice works as it is printed."""
+    return float(f"{1.06 * limit:.2g}")
+
+
+def _below(limit: float) -> float:
+    return float(f"{0.94 * limit:.2g}")
 
 
 def check_step(scenario: Scenario) -> None:
@@ -93,7 +132,11 @@ def propulsion_settings(scenario: Scenario, lowest: float) -> dict[int, int]:
     drag *= 1 + 5 * scenario.errors.drag
     lag = vehicle.valve_lag / step
     per_newton = step / vehicle.mass
-    quiet = 5 * math.hypot(meter.bias * step, meter.noise * math.sqrt(step)) + drag * step + 2e-6
+    quiet, learned = (
+        5 * math.hypot(bias * step, meter.noise * step**0.5) + drag * step + 2e-6 for bias in (meter.bias, 0)
+    )
+    if scenario.safety.guard:  # which learns the bias first; a weak thruster must not pass for it
+        quiet = min(quiet, max(vehicle.thrust * per_newton / 3, learned))
     return {
         layout.PUSH: max(quantity(vehicle.thrust * per_newton, MICROMETRE_PER_SECOND, "vehicle.thrust"), 1),
         layout.MAIN_PUSH: quantity(vehicle.main_thrust * per_newton, MICROMETRE_PER_SECOND, "The main engine"),

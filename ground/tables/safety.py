@@ -11,7 +11,7 @@ from ground.orbits.atmosphere import air_density
 from ground.planners.drift import SAFE_TIME
 from ground.scenario import Scenario
 from ground.tables.route import Leg, planned_speeds
-from ground.tables.terminal import FINAL_TIME, Terminal
+from ground.tables.terminal import Terminal, final_time, stopping_distance
 from ground.tables.words import MICROMETRE_PER_SECOND, MILLIMETRE, fraction, gain, quantity, saturated
 
 _SPEED_MARGIN = 1.6
@@ -46,7 +46,6 @@ def safety_settings(
     per_second = MILLIMETRE / MICROMETRE_PER_SECOND
     ranges, speeds = planned_speeds(scenario, terminal, route)
     homing_slope = float((speeds / ranges).max())
-    stopping = terminal.contact_speed * (terminal.contact_speed * vehicle.mass / vehicle.thrust + 0.5 + 2 / rate)
     eccentricity = min(float(elements_from_state(target, scenario.body.mu).e), 0.1)
     watched = min(safety.keep_out, closest / 2)
     if safety.guard and closest > 1.1 * safety.keep_out:  # with room for a radar that reads long
@@ -56,11 +55,11 @@ def safety_settings(
     )  # share of the propellant that may be gone, though the gauge shows it
     empty = 1 - (1 - unseen) * vehicle.usable_propellant / vehicle.mass
     return {
-        layout.COMMIT_RANGE: quantity(stopping, MILLIMETRE, "The stopping distance"),
+        layout.COMMIT_RANGE: quantity(stopping_distance(scenario), MILLIMETRE, "The stopping distance"),
         layout.MAX_CONTACT_SPEED: quantity(docking.max_closing_speed, MICROMETRE_PER_SECOND, "The closing speed"),
         layout.CORRIDOR_THROAT: quantity(0.8 * docking.max_lateral_offset, MILLIMETRE, "The lateral offset"),
         layout.CORRIDOR_SLOPE: fraction(math.tan(safety.corridor)),
-        layout.FINAL_LIMIT_SLOPE: gain(2.5 / FINAL_TIME * per_second, "The speed limit"),
+        layout.FINAL_LIMIT_SLOPE: gain(2.5 / final_time(scenario) * per_second, "The speed limit"),
         layout.HOMING_LIMIT_SLOPE: gain(_SPEED_MARGIN * homing_slope * per_second, "The speed limit"),
         layout.TRANSFER_KEEP_OUT: saturated(watched, MILLIMETRE),
         layout.BLIND_HOLD: saturated(safety.blind_hold, 1 / rate),

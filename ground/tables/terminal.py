@@ -14,6 +14,7 @@ from ground.errors import InputError, NoSolutionError
 from ground.handbook.braking import braking_gates, braking_schedule
 from ground.scenario import Scenario
 from ground.scenario.sensors import by_trust, fitted_sensors
+from ground.scenario.settings import Settings
 from ground.tables.gains import Band
 from ground.tables.words import MICROMETRE_PER_SECOND, MILLIMETRE, fraction, gain, quantity, saturated
 
@@ -26,6 +27,7 @@ DETOUR_RADII = 2.5
 
 _SMOOTHING_TIME = 100.0  # s of coast before each braking burn; also the room a lost link has
 _THRUST_MARGIN = 0.8
+_FINAL_THRUST = 0.25  # the share that slowing takes as the final approach begins
 _BRAKE_TIME = 5.0  # 1/S1 of eq. 250
 _BRAKING_LAWS = {
     "multi-step": layout.BRAKE_AT_GATES,
@@ -64,6 +66,18 @@ class Terminal:
         return planned
 
 
+def final_time(settings: Settings) -> float:
+    """Return range over closing speed (s) on the final approach: the usual, unless slowing so takes too much thrust."""
+    vehicle = settings.vehicle
+    return max(FINAL_TIME, math.sqrt(settings.docking.final_approach * vehicle.mass / (_FINAL_THRUST * vehicle.thrust)))
+
+
+def stopping_distance(scenario: Scenario) -> float:
+    """Return the way (m) that a stop from the speed of contact takes, on half the thrust and after a delay."""
+    vehicle, speed = scenario.vehicle, (scenario.docking.min_closing_speed + scenario.docking.max_closing_speed) / 2
+    return speed * (speed * vehicle.mass / vehicle.thrust + 0.5 + 2 / scenario.guidance.rate)
+
+
 def cruise_speed(scenario: Scenario) -> float:
     """Return the highest speed (m/s) of homing on the port."""
     return scenario.gate[0].speed if scenario.gate else scenario.guidance.approach_speed
@@ -74,7 +88,7 @@ def build_terminal(scenario: Scenario, bands: list[Band], end: float = 0.0) -> T
     vehicle, errors, docking = scenario.vehicle, scenario.errors, scenario.docking
     contact = (docking.min_closing_speed + docking.max_closing_speed) / 2
     approach = max(scenario.guidance.approach_speed, 0 if end else contact)
-    entry = min(max(docking.final_approach / FINAL_TIME, contact), approach)
+    entry = min(max(docking.final_approach / final_time(scenario), contact), approach)
     acceleration = _THRUST_MARGIN * vehicle.thrust / vehicle.mass
     if scenario.gate:
         return _own_gates(scenario, contact, acceleration)
@@ -108,7 +122,7 @@ def _own_gates(scenario: Scenario, contact: float, acceleration: float) -> Termi
     gates, entry = scenario.gate, scenario.docking.final_approach
     speeds = [gate.speed for gate in gates]
     ends = [gate.range - entry for gate in gates[1:]]
-    if (last := max(entry / FINAL_TIME, contact)) < speeds[-1]:
+    if (last := max(entry / final_time(scenario), contact)) < speeds[-1]:
         speeds, ends = [*speeds, last], [*ends, CAPTURE * MILLIMETRE + 2 * speeds[-1]]
     ranges = np.array(ends) - np.diff(np.square(speeds)) / (2 * acceleration)
     for number, (gate, ignition) in enumerate(zip(gates, ranges + entry, strict=False), 1):
@@ -159,7 +173,7 @@ def braking_settings(scenario: Scenario, terminal: Terminal) -> dict[int, int]:
         layout.BRAKE_RESPONSE: fraction(step / _BRAKE_TIME),
         layout.BRAKE_ROOT_GAIN: gain(terminal.root_gain * math.sqrt(MILLIMETRE) / MICROMETRE_PER_SECOND, name),
         layout.BRAKE_ROOT_LEAD: gain(terminal.root_gain**2 / 2 * step / MICROMETRE_PER_SECOND / ONE, name),
-        layout.FINAL_SLOPE: gain(per_second / FINAL_TIME, name),
+        layout.FINAL_SLOPE: gain(per_second / final_time(scenario), name),
         layout.DETOUR_RADIUS: quantity(DETOUR_RADII * scenario.safety.keep_out, MILLIMETRE, "safety.keep_out"),
     }
 

@@ -159,8 +159,8 @@ def draw_braking(axes: Axes, track: Track) -> None:
     homing = track.range[track.mode >= mode_numbers.ACQUIRE]
     profile = np.array(track.header["braking_profile"])
     profile = profile[profile[:, 0] + entry <= homing.max(initial=0)]
-    final = np.geomspace(0.3, entry, 50)
-    planned = np.r_[np.maximum(final / FINAL_TIME, (low + high) / 2), profile[:, 1]]
+    final, slowness = np.geomspace(0.3, entry, 50), track.header.get("final_time", FINAL_TIME)
+    planned = np.r_[np.maximum(final / slowness, (low + high) / 2), profile[:, 1]]
     axes.axhspan(low, high, color=ALLOWED, label="contact limits")
     axes.plot(np.r_[final, profile[:, 0] + entry], planned, color=PLANNED, lw=4, alpha=0.5, label="planned")
     steps = np.flatnonzero(np.diff(profile[:, 1]))

@@ -19,6 +19,7 @@ from ground.scenario.rigid import ATTITUDE_KEYS, RigidBody, rigid_body
 from ground.scenario.settings import Settings
 from ground.tables import Mission
 from ground.tables.decoded import FloatTable, describe_parameters
+from ground.tables.terminal import final_time
 from ground.tables.words import STATE_UNITS
 from hil.plant.plant import OWN_PLANT
 from hil.records.log import ANSWERED, FlightLog, recorded_answer
@@ -63,6 +64,7 @@ def log_header(
         "target": mission.start.pair[0].tolist(),
         "error_model": scenario.model_dump(include=_ERROR_MODEL, exclude=unused),
         "reference": mission.reference_states(times)[:, :3].round(2).tolist() if times.size else [],
+        "final_time": final_time(scenario),
         "braking_profile": np.c_[distances, mission.terminal.speed_at(distances)].round(4).tolist(),
         **({"rigid_body": _shape(body)} if body else {}),
     }
