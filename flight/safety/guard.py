@@ -228,7 +228,7 @@ class Guard:
         strongest = _CLIP * sigma + self.slack
         most_mean = _TO_ONE_SIDE * sigma + self.slack
         rougher = self._roughness(sensors, at, AZIMUTH) - self._roughness(sensors, at, ELEVATION)
-        self.lopsided += 256 * clamp(rougher, 1) - (self.lopsided >> 8)
+        self.lopsided += 512 * clamp(rougher, 1) - (self.lopsided >> 7)
         if abs(self.lopsided) > _LOPSIDED and self.jitter > 6 * sigma:
             self._drop(sensor)
         for channel in range(channels):

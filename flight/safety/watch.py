@@ -29,12 +29,11 @@ from flight.frame import (
     STRING_A,
     VALID,
 )
-from flight.layout import RATE
+from flight.layout import COMMIT_RANGE, RATE
 from flight.modes import ACQUIRE, HOLD
 from flight.navigation.filter import Filter
-from flight.navigation.sight import NO_SENSOR
 from flight.safety.arming import Arming
-from flight.safety.envelope import VAGUE, Envelope
+from flight.safety.envelope import COAST_IN, VAGUE, Envelope
 from flight.safety.guard import Guard
 from flight.safety.plausibility import Plausibility
 from flight.safety.progress import Progress
@@ -112,6 +111,8 @@ class Watch:
         if propulsion.string != STRING_A and not self.changed_string and propulsion.alarms:
             self.changed_string = True
             self.listening = self.plausibility.tail + 1
+            if self.guard.range >> 1 < self.guard.words[COMMIT_RANGE] + COAST_IN:  # no time to find out by the sensor
+                self.alarms |= 1 << COLLISION_COURSE
         if propulsion.strikes:
             self.doubt = _DOUBT_SECONDS * self.guard.words[RATE]
         elif self.doubt:
@@ -123,7 +124,7 @@ class Watch:
                 self.allocator.firing
                 or self.plausibility.stalled
                 or self.guard.strikes
-                or self.guard.sensor == NO_SENSOR
+                or self.navigation.blind
                 or self.navigation.rejections
                 or self.alarms & (1 << ACCELEROMETER_DROPPED)
             )

@@ -197,6 +197,12 @@ def test_a_thruster_that_sticks_as_the_link_is_lost_brings_the_escape_forward():
     assert endings(runs) == {("retreated", True)}
 
 
+def test_a_computer_that_is_reset_in_the_drift_leaves_the_strings_shut():
+    stuck = Fault(kind="thruster-stuck-on", thruster="+y", at_range=0.3)
+    runs = flown(mission_from((0, -8, 0)), stuck, Fault(kind="computer-reset", at_range=0.3))
+    assert {(run.outcome, run.alarms) for run in runs} == {("docked", (alarms.WAS_RESET,))}
+
+
 def test_a_backup_that_is_refused_as_it_takes_over_does_not_steer():
     lies = Fault(kind="sensor-frozen", sensor="backup", channel="range", at_range=28.0)
     runs = flown(near(backup_docking_sensor={}), lies, Fault(kind="sensor-dropout", sensor="docking", at_range=3.0))

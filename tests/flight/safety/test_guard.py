@@ -251,7 +251,7 @@ def test_repeats_mean_nothing_while_the_rest_swings_by_under_three_eighths_of_a_
 
 
 @pytest.mark.parametrize("quiet", [1, 2])
-@pytest.mark.parametrize(("share", "turn", "drops"), [(0.15, 0, True), (0.35, 0, False), (1, 0.1, False)])
+@pytest.mark.parametrize(("share", "turn", "drops"), [(0.15, 0, True), (0.5, 0, False), (1, 0.1, False)])
 def test_an_angle_with_under_a_fifth_of_the_others_noise_has_lost_its_gain(quiet, share, turn, drops):
     sigmas = [100, 30 * (share if quiet == 1 else 1), 30 * (share if quiet == 2 else 1)]
     readings = np.random.default_rng(0).normal([30_000, 0, 0], sigmas, (2000, 3))

@@ -207,31 +207,30 @@ def test_when_the_string_is_changed_it_listens_once_and_for_as_long_as_the_accel
         assert shut(watch) == (step < steps)
 
 
-def on_course():
-    watch = guarded(ON_COURSE).watch
-    watch.guard.sensor = watch.navigation.first_sensor
-    return watch
-
-
-def test_it_does_not_let_go_without_a_sensor():
-    assert not shut(guarded(ON_COURSE).watch)
+@pytest.mark.parametrize(("y", "escapes"), [(-1039, True), (-1041, False)])
+def test_a_change_of_string_in_the_last_metre_leaves_no_time_to_learn_whether_the_thrust_was_real(y, escapes):
+    watch = guarded((0, y, 0)).watch
+    watch.propulsion.string, watch.propulsion.alarms = STRING_B, 1 << THRUSTER_DEAD
+    watch.heed_thrust()
+    assert bool(watch.alarms & 1 << COLLISION_COURSE) == escapes
 
 
 def test_on_course_in_the_last_half_metre_it_lets_go_and_believes_no_sensor_until_it_is_held():
-    watch = on_course()
+    watch = guarded(ON_COURSE).watch
     believe(watch.navigation, (0, -900, 0))
     watch.navigation.sensor = watch.navigation.first_sensor
     assert shut(watch)
+    watch.guard.sensor = watch.navigation.first_sensor
     assert sensed(watch, (9000, 9000, 0), VALID=DOCKING_VALID, DOCKING_SENSOR=900) == [0, 0, 0]
     assert (list(watch.guard.state), shut(watch)) == ([0, -486, 0, 0, 70_000, 0], True)
     assert not shut(watch, HOLD)
 
 
 @pytest.mark.parametrize(
-    "doubt", ["allocator.firing", "plausibility.stalled", "guard.strikes", "navigation.rejections"]
+    "doubt", ["allocator.firing", "plausibility.stalled", "guard.strikes", "navigation.rejections", "navigation.blind"]
 )
 def test_it_does_not_let_go_on_an_estimate_in_doubt(doubt):
-    watch = on_course()
+    watch = guarded(ON_COURSE).watch
     part, name = doubt.split(".")
     for value in (True, False):
         setattr(getattr(watch, part), name, value)
@@ -239,7 +238,7 @@ def test_it_does_not_let_go_on_an_estimate_in_doubt(doubt):
 
 
 def test_nor_for_six_seconds_after_thrust_that_was_not_as_asked_nor_without_an_accelerometer():
-    watch, without = on_course(), on_course()
+    watch, without = guarded(ON_COURSE).watch, guarded(ON_COURSE).watch
     without.alarms = 1 << ACCELEROMETER_DROPPED
     for step in range(33):
         watch.propulsion.strikes = step == 0
