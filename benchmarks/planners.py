@@ -20,17 +20,22 @@ TWO_ORBITS = {
     "200 km below, 20° behind": (LOW, 'a = "6578 km"\ni = "51.6 deg"\ntrue_anomaly = "-20 deg"'),
     "170° behind, 16 orbits": (LOW, f'{LOW}\ntrue_anomaly = "-170 deg"'),
 }
+AFTER_LAUNCH = (f'{LOW}\ntrue_anomaly = "60 deg"', 'a = "6678 km"\ni = "51.6 deg"')
+DAYS = {10: 10.0, 30: 30.0}  # allowed for that, and the seconds that planning may take
 
 
-def default_cost(target: str, chaser: str) -> float:
-    """Return the cost of the plan for a scenario with nothing but these two tables."""
-    return plan_scenario(parse_scenario(f"[target]\n{target}\n[chaser]\n{chaser}")).total_dv
+def default_cost(target: str, chaser: str, plan: str = "") -> float:
+    """Return the cost of the plan for a scenario with nothing but these tables."""
+    return plan_scenario(parse_scenario(f"[target]\n{target}\n[chaser]\n{chaser}\n[plan]\n{plan}")).total_dv
 
 
 def main() -> int:
     """Print each case's cost, and its time beside the time allowed."""
     cases = [example for paper in paper_modules() for example in paper.examples()]
     cases += [Example(name, partial(default_cost, *tables), math.inf) for name, tables in TWO_ORBITS.items()]
+    for days, allowed in DAYS.items():
+        run = partial(default_cost, *AFTER_LAUNCH, f'duration = "{24 * days} h"')
+        cases.append(Example(f"100 km below, 60° behind, {days} days", run, allowed))
     rows, late = [], False
     for case in cases:
         wall, cpu = time.perf_counter(), time.process_time()

@@ -140,7 +140,8 @@ def _print_plan(result: dict[str, Any]) -> None:
     print_table(("Burn", "Time", "Radial", "Along-track", "Normal", "Size, m/s"), burns, "In the chaser's own axes")
     lines = {"Total": f"{_speed(result['total_dv'])} m/s"}
     if "lower_bound" in result:
-        lines["Lower bound"] = f"{_speed(result['lower_bound'])} m/s"
+        reach = "" if result["dynamics"] == "linear" else " (local: for paths near this one)"
+        lines["Lower bound"] = f"{_speed(result['lower_bound'])} m/s{reach}"
     if result["closest_approach"] is not None:
         lines["Aim"] = f"({', '.join(f'{part + 0:g}' for part in result['aim_position'])}) m from the target"
         lines["Closest approach"] = f"{result['closest_approach']:.1f} m"
@@ -185,7 +186,8 @@ def _print_comparison(comparison: "MethodComparison") -> None:
         facts = str(len(each.burns)), _clock(arrival_time(each)), _speed(each.total_dv)
         rows.append([each.method, each.rendezvous.dynamics, *facts, excess])
     if bound is not None:
-        rows.append(["lower bound", "", "", "", _speed(bound), ""])
+        local = any(each.rendezvous.dynamics != "linear" for each in comparison.plans)
+        rows.append(["lower bound", "local" if local else "", "", "", _speed(bound), ""])
     print_table(("Method", "Dynamics", "Burns", "Last burn", "Total, m/s", "Over bound"), rows)
     for method, reason in comparison.skipped.items():
         print(f"{method}: {reason}")

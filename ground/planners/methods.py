@@ -1,5 +1,6 @@
 """Planning a scenario by the method it names."""
 
+import math
 import warnings
 from dataclasses import replace
 from typing import TYPE_CHECKING
@@ -9,11 +10,13 @@ from ground.orbits.plan import Plan
 from ground.orbits.trajectory import closest_approach
 from ground.planners.cotangential.planner import plan_cotangential
 from ground.planners.defaults import aim_may_move, scenario_rendezvous
-from ground.planners.lambert.approach import other_aims, plan_approach, time_needed
+from ground.planners.lambert.approach import other_aims, plan_approach, time_needed, with_more_time
 from ground.planners.lambert.planner import keep_out_radii, plan_lambert
 
 if TYPE_CHECKING:
     from ground.scenario import Scenario
+
+_WORTH_SAYING = 4.0  # m/s; a cheaper plan costs less than the approach that follows it
 
 
 def plan_scenario(scenario: "Scenario") -> Plan:
@@ -59,9 +62,19 @@ def _lambert(scenario: "Scenario") -> Plan:
     rendezvous = scenario_rendezvous(scenario)
     if settings.duration is not None and (settings.aim_position is not None or not rendezvous.aim.any()):
         return plan_lambert(rendezvous, settings.duration, coast=settings.coast, keep_out=keep_out)
-    return plan_approach(
+    plan = plan_approach(
         rendezvous, keep_out=keep_out, duration=settings.duration, coast=settings.coast, move_aim=aim_may_move(scenario)
     )
+    if settings.duration is None and plan.total_dv > _WORTH_SAYING:
+        cost, duration = with_more_time(rendezvous)
+        if 2 * cost < plan.total_dv and duration > plan.duration:
+            warnings.warn(
+                f"The plan takes {plan.total_dv:.3g} m/s in {plan.duration / 3600:.3g} h. More time would at least "
+                f'halve that: about {cost:.2g} m/s with plan.duration = "{math.ceil(duration / 360) / 10:g} h".',
+                SoftdockWarning,
+                stacklevel=4,
+            )
+    return plan
 
 
 def _optimal(scenario: "Scenario") -> Plan:

@@ -55,8 +55,9 @@ def draw_primer(panel: Axes, plan: Plan) -> None:
         panel.plot(*point, "k^", markersize=5)
         offset = (0, 6 + 10 * (number % 2))
         panel.annotate(f"{burn.size:.3g}", point, offset, textcoords="offset points", ha="center", size="small")
+    reach = "" if plan.rendezvous.dynamics == "linear" else "local "
     panel.set(
-        title=f"Cost {plan.total_dv:.7g} m/s, lower bound {plan.lower_bound:.7g} m/s",
+        title=f"Cost {plan.total_dv:.7g} m/s, {reach}lower bound {plan.lower_bound:.7g} m/s",
         xlabel=f"Time, {unit}",
         ylabel="Primer magnitude",
         ylim=(1 - 1.05 * depth, 1 + 0.25 * depth),

@@ -41,8 +41,9 @@ def check_docking_thrusters(scenario: Scenario, mass: float, orbit_rate: float, 
     """
     vehicle, docking = scenario.vehicle, scenario.docking
     acceleration = vehicle.thrust / mass
-    needed, easier = max(_needs(scenario, orbit_rate, acceleration))
+    (next_needed, _), (needed, other_way) = sorted(_needs(scenario, orbit_rate, acceleration))[-2:]
     if acceleration < needed:
+        easier = f", or {other_way}" if other_way and next_needed <= acceleration else ""
         raise NoSolutionError(
             f"The mission is beyond the thrusters: they give {acceleration:.2g} m/s², and holding the approach "
             f"needs {needed:.2g} m/s². Raise vehicle.thrust to {_above(needed * vehicle.mass):g} N{easier}."
@@ -69,22 +70,20 @@ def _needs(scenario: Scenario, orbit_rate: float, acceleration: float) -> Iterat
     """Yield each acceleration (m/s²) that the approach needs, and what would let the present one do instead."""
     docking, axis = scenario.docking, np.abs(scenario.docking.axis)
     yield _LEAST_ACCELERATION, ""
-    speeds = {"guidance.approach_speed": cruise_speed(scenario)}
-    speeds = {"gate.1.speed": cruise_speed(scenario)} if scenario.gate else speeds
+    speeds = {"gate.1.speed" if scenario.gate else "guidance.approach_speed": cruise_speed(scenario)}
     speeds |= {f"waypoint.{number}.speed": each.speed or 0 for number, each in enumerate(scenario.waypoint, 1)}
-    coriolis = _RESERVE * 2 * orbit_rate
-    for key, speed in speeds.items():
-        yield coriolis * speed, f", or lower {key} to {_below(acceleration / coriolis):g} m/s"
-    contact = (docking.min_closing_speed + docking.max_closing_speed) / 2
-    yield coriolis * contact / _RESERVE * 1.5, ""  # nothing else is asked of them then
+    for key, speed in speeds.items():  # against Coriolis
+        needed = _RESERVE * 2 * orbit_rate * speed
+        yield needed, f"lower {key} to {_below(acceleration / (_RESERVE * 2 * orbit_rate)):g} m/s"
+    yield 1.5 * orbit_rate * (docking.min_closing_speed + docking.max_closing_speed), ""  # the same, with less to spare
     tide = _RESERVE * orbit_rate**2 * np.array([3, 0, 1])  # for each metre off the V-bar
-    places = {"safety.keep_out": (scenario.safety.keep_out, DETOUR_RADII)}
-    places |= {f"hold.{number}.at_range": (hold.at_range, 1.0) for number, hold in enumerate(scenario.hold, 1)}
-    for key, (length, factor) in places.items():
-        if needed := float((tide * axis).max()) * length * factor:
-            yield needed, f", or lower {key} to {_below(length * acceleration / needed):g} m"
+    on_axis = float((tide * axis).max())
+    yield on_axis * DETOUR_RADII * scenario.safety.keep_out, ""
+    for number, hold in enumerate(scenario.hold, 1):
+        if on_axis:
+            yield on_axis * hold.at_range, f"lower hold.{number}.at_range to {_below(acceleration / on_axis):g} m"
     for number, waypoint in enumerate(scenario.waypoint, 1):
-        yield float((tide * np.abs(waypoint.position)).max()), f", or move waypoint {number} nearer the target's orbit"
+        yield float((tide * np.abs(waypoint.position)).max()), f"move waypoint {number} nearer the target's orbit"
 
 
 def _above(limit: float) -> float:

@@ -12,7 +12,7 @@ from ground.arrays import Array
 from ground.errors import InputError
 from ground.scenario import Scenario
 from ground.tables.gains import Band
-from ground.tables.terminal import Terminal, braking_settings, build_terminal, gate_words, steering_settings
+from ground.tables.terminal import BRAKE_TIME, Terminal, braking_settings, build_terminal, gate_words, steering_settings
 from ground.tables.words import MICROMETRE_PER_SECOND, MILLIMETRE, quantity, saturated
 from ground.vectors import unit
 
@@ -109,6 +109,8 @@ def waypoint_words(leg: Leg, orbit_rate: float) -> list[int]:
     elif terminal.law == "switching-line":  # each axis comes to rest anywhere in its dead band
         settings[layout.ENTRY_SPEED] = 0
         reach += 2 * settings[layout.SWITCH_BAND] * MICROMETRE_PER_SECOND * terminal.lead_time
+    elif terminal.law == "square-root":  # inside (K / 2 S1)² the law's own deceleration outweighs its pull
+        reach += 3 * (terminal.root_gain * BRAKE_TIME / 2) ** 2
     gates = gate_words(terminal)
     if len(gates) > layout.MOST_LEG_GATES:
         raise InputError(

@@ -25,10 +25,12 @@ carries a silent chaser past the target."""
 DETOUR_RADII = 2.5
 """The way round the target, in radii of the keep-out sphere."""
 
+BRAKE_TIME = 5.0
+"""1/S1 of eq. 250, in s."""
+
 _SMOOTHING_TIME = 100.0  # s of coast before each braking burn; also the room a lost link has
 _THRUST_MARGIN = 0.8
 _FINAL_THRUST = 0.25  # the share that slowing takes as the final approach begins
-_BRAKE_TIME = 5.0  # 1/S1 of eq. 250
 _BRAKING_LAWS = {
     "multi-step": layout.BRAKE_AT_GATES,
     "single": layout.BRAKE_AT_GATES,
@@ -170,7 +172,7 @@ def braking_settings(scenario: Scenario, terminal: Terminal) -> dict[int, int]:
         layout.CONTACT_SPEED: quantity(terminal.contact_speed, MICROMETRE_PER_SECOND, name),
         layout.SWITCH_BAND: saturated(max(0.7 * vehicle.thrust / lightest * step, 0.05), MICROMETRE_PER_SECOND),
         layout.SWITCH_SLOPE: gain(per_second / terminal.lead_time, name),
-        layout.BRAKE_RESPONSE: fraction(step / _BRAKE_TIME),
+        layout.BRAKE_RESPONSE: fraction(step / BRAKE_TIME),
         layout.BRAKE_ROOT_GAIN: gain(terminal.root_gain * math.sqrt(MILLIMETRE) / MICROMETRE_PER_SECOND, name),
         layout.BRAKE_ROOT_LEAD: gain(terminal.root_gain**2 / 2 * step / MICROMETRE_PER_SECOND / ONE, name),
         layout.FINAL_SLOPE: gain(per_second / final_time(scenario), name),

@@ -78,7 +78,7 @@ def yardsticks(result: CampaignResult) -> str:
     text = f"The error-free flight takes {result.dv_error_free:.2f} m/s against a budget of {result.dv_planned:.2f} m/s"
     if result.dv_lower_bound is None:
         return f"{text}."
-    return f"{text}; the optimal planner's lower bound for the transfer is {result.dv_lower_bound:.2f} m/s."
+    return f"{text}; the optimal planner's local lower bound for the transfer is {result.dv_lower_bound:.2f} m/s."
 
 
 def driver_lines(result: CampaignResult) -> list[str]:

@@ -16,11 +16,13 @@ from ground.planners.checks import checked_duration
 from ground.planners.lambert.circular import hohmann_times, lead_angle
 from ground.planners.lambert.planner import lambert_problem, plan_transfers
 from ground.planners.lambert.transfers import Transfers
+from ground.vectors import length
 
 _NEARBY = 150e3  # m
 _LONGEST_NEARBY_TRANSFER = 9000.0  # s
 _PHASING_PERIOD_CHANGE = 0.01  # costs about 0.7 % of the orbital speed, there and back
 _MOST_PHASING_REVOLUTIONS = 16
+_SURVEYED = 240  # durations
 _WORTH_MOVING = 10.0  # m/s; several times the cost of flying round to the docking axis
 
 
@@ -61,6 +63,18 @@ def approach_transfers(rendezvous: Rendezvous, duration: float | None, coast: bo
         return Transfers(rendezvous, checked_duration(duration), coast, cautious=True)
     margin = math.radians(20 if _is_nearby(rendezvous) else 3)
     return Transfers(rendezvous, time_needed(rendezvous), coast, open_ended=True, cautious=True, singular_margin=margin)
+
+
+def with_more_time(rendezvous: Rendezvous) -> tuple[float, float]:
+    """Return the least cost (m/s) and its duration (s) from a coarse survey of four times the usual, or an orbit."""
+    transfers = Transfers(lambert_problem(rendezvous), 0.0, open_ended=True, singular_margin=math.radians(3))
+    longest = min(max(4 * time_needed(rendezvous), transfers.period), MAX_DURATION)
+    arrivals = np.linspace(0, longest, _SURVEYED + 1)[1:]
+    twin = replace(transfers, duration=longest).twin
+    arcs = twin.best(np.zeros(_SURVEYED), arrivals, spread=2.0)
+    best = int(arcs.score.argmin())
+    cost = length(arcs.first[best]) + length(arcs.second[best]) if np.isfinite(arcs.score[best]) else math.inf
+    return float(cost), float(arrivals[best])
 
 
 def time_needed(rendezvous: Rendezvous) -> float:

@@ -59,8 +59,7 @@ def plan_transfers(transfers: Transfers, keep_out: float | None, spare_aims: Seq
     radius, with_margin = keep_out_radii(transfers.rendezvous, keep_out)
     clearances = dict.fromkeys([with_margin, min(with_margin, 1.02 * radius)])
     for clearance, aim in product(clearances, [transfers.rendezvous.aim, *(spare_aims if radius else ())]):
-        rendezvous = replace(transfers.rendezvous, aim=aim)
-        if plan := _best_plan(replace(transfers, rendezvous=rendezvous, clearance=clearance), radius):
+        if plan := _best_plan(replace(transfers, clearance=clearance).toward(aim), radius):
             return plan
     body = transfers.rendezvous.body
     if transfers.twin is not transfers and transfers.rendezvous.min_altitude is not None:

@@ -57,13 +57,26 @@ def best_times(transfers: Transfers) -> list[tuple[float, float]]:
         points, scores = _descend(transfers, *_seeds(transfers), step, effort)
     else:
         points = np.vstack([_distinct_minima(twin, step) for twin in _twins(transfers)])
-        rounds = int(np.clip(1000 * transfers.period / transfers.duration, 2, _OBLATE.rounds))
+        longest = transfers.duration
+        if transfers.cautious and longest > _TWIN_REVOLUTIONS * transfers.period and len(points):
+            points = _worth_shooting(transfers, points)
+            longest = max(np.diff(points).max(), transfers.period)
+        rounds = int(np.clip(1000 * transfers.period / longest, 2, _OBLATE.rounds))
         waits = np.full(len(points), transfers.latest_departure)
         points, scores = _descend(transfers, points, waits, step, replace(_OBLATE, rounds=rounds))
     points, scores = points[np.isfinite(scores)], scores[np.isfinite(scores)]
     tie = scores.min(initial=np.inf) * (1 + 1e-8) + 1e-12 * float(np.linalg.norm(transfers.final_state[3:]))
     order = np.lexsort((points[:, 1], np.maximum(scores, tie)))
     return [(float(departure), float(arrival)) for departure, arrival in points[order]]
+
+
+def _worth_shooting(transfers: Transfers, points: Array) -> Array:
+    """Return the points without the long arcs that J2 has spoilt. To descend from those would take most of the time."""
+    scores = transfers.best(points[:, 0], points[:, 1]).score
+    long = np.diff(points)[:, 0] > _TWIN_REVOLUTIONS * transfers.period
+    promising = scores <= min(1.25 * scores.min(), np.sort(scores)[: _OBLATE.keep][-1])
+    kept: Array = points[promising | ~long]
+    return kept
 
 
 def _twins(transfers: Transfers) -> list[Transfers]:

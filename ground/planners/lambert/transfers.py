@@ -32,6 +32,8 @@ TOO_LOW_SURCHARGE = 1e4
 WAITING_SURCHARGE = 0.1
 """With a free duration, using all of the time must save this share of the cost."""
 
+_LONGEST_DRIFT = 2.0  # orbits
+
 
 @dataclass(frozen=True, eq=False)
 class Transfers:
@@ -51,6 +53,12 @@ class Transfers:
     cautious: bool = False
     singular_margin: float = 0.0
     twin_lift: float = 0.0  # added to the twin's min_altitude, m
+
+    def toward(self, aim: Array) -> "Transfers":
+        """Return the same transfers to `aim`. Cautious ones end on arrival, if the chaser could not wait there."""
+        aimed = replace(self, rendezvous=replace(self.rendezvous, aim=aim))
+        long = self.cautious and self.may_coast and self.duration > _LONGEST_DRIFT * self.period
+        return replace(aimed, open_ended=True) if long and (aim[0] or aimed.earliest_arrival > 0) else aimed
 
     @cached_property
     def period(self) -> float:

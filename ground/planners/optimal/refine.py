@@ -4,6 +4,7 @@ Descent moves the burns it is given. The convex problem, linearised about the re
 it or shows where further burns would pay; those are mixed in, and descent goes on.
 """
 
+import math
 from contextlib import suppress
 
 import numpy as np
@@ -20,6 +21,7 @@ from ground.planners.optimal.transfer import LONGITUDE, MEAN_MOTION, Transfer
 CERTIFIED = 1e-6  # the gap between cost and bound, as a fraction, at which a plan counts as optimal
 DUST = 1e-5  # a burn below this share of the cost is one that descent was removing
 _MOST_ROUNDS = 6
+_MOST_LAPS = 24
 _ROUGH = 1e-3
 _RIVAL = 1.3  # the other way round is tried if its linear cost is within this factor
 
@@ -29,11 +31,16 @@ def first_guesses(transfer: Transfer) -> list[Impulses]:
     miss = transfer.miss(transfer.fly(NO_IMPULSES, np.array([transfer.duration])).states[0])[0]
     # Matching the aim's period halfway through would leave this many laps to make up.
     laps = (miss[LONGITUDE] - miss[MEAN_MOTION] * transfer.duration / 2) / (2 * np.pi)
-    answers = []
-    for whole in (np.floor(laps), np.floor(laps) + 1):
-        problem = transfer.linearised(miss=miss - 2 * np.pi * whole * np.eye(6)[LONGITUDE])
-        answers.append((_rough_answer(problem), problem.reference))
-    answers.sort(key=lambda answer: answer[0].cost)
+    first, tried = math.floor(laps), {}
+    wanted = [first, first + 1]
+    # Under J2 a lap more or less also turns the node. The linear cost is convex in the laps, so walk down it.
+    while wanted and len(tried) < _MOST_LAPS:
+        for whole in wanted:
+            problem = transfer.linearised(miss=miss - 2 * np.pi * whole * np.eye(6)[LONGITUDE])
+            tried[whole] = _rough_answer(problem), problem.reference
+        best = min(tried, key=lambda whole: tried[whole][0].cost)
+        wanted = [whole for whole in (best - 1, best + 1) if whole not in tried and transfer.gravity.j2]
+    answers = sorted(tried.values(), key=lambda answer: answer[0].cost)[:2]
     rivals = [answer for answer in answers if answer[0].cost <= _RIVAL * answers[0][0].cost]
     return [_carried_over(transfer, *answer) for answer in rivals]
 
