@@ -22,17 +22,13 @@ from ground.tables.budget import approach_budget, budget_with_attitude
 from ground.tables.control import Control, design_control
 from ground.tables.escapes import escape_words
 from ground.tables.events import MAX_SHIFT, Event, build_events, event_words
+from ground.tables.feasibility import check_docking_thrusters, check_propellant, check_step
 from ground.tables.file import Sections, pack_table, word_count
 from ground.tables.gains import Band, band_words, build_bands, row_words, sensor_words
 from ground.tables.guard import guard_words, trust_words
 from ground.tables.parameters import parameter_words
 from ground.tables.port import check_axis_in_view, is_turned, port_words
-from ground.tables.propulsion import (
-    check_docking_thrusters,
-    check_propellant,
-    check_step,
-    propulsion_settings,
-)
+from ground.tables.propulsion import propulsion_settings
 from ground.tables.reference import Moment, Reference
 from ground.tables.route import Leg, build_route, waypoint_words
 from ground.tables.safety import safety_settings

@@ -31,8 +31,8 @@ def first_guesses(transfer: Transfer) -> list[Impulses]:
     miss = transfer.miss(transfer.fly(NO_IMPULSES, np.array([transfer.duration])).states[0])[0]
     # Matching the aim's period halfway through would leave this many laps to make up.
     laps = (miss[LONGITUDE] - miss[MEAN_MOTION] * transfer.duration / 2) / (2 * np.pi)
-    first, tried = math.floor(laps), {}
-    wanted = [first, first + 1]
+    tried: dict[int, tuple[Impulses, Reference]] = {}
+    wanted = [math.floor(laps), math.floor(laps) + 1]
     # Under J2 a lap more or less also turns the node. The linear cost is convex in the laps, so walk down it.
     while wanted and len(tried) < _MOST_LAPS:
         for whole in wanted:
