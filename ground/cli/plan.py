@@ -97,7 +97,7 @@ def _rank(scenario: "Scenario", among: list[str]) -> list[tuple[float, "Plan"]]:
 
 def _warn_if_beyond_propellant(plan: "Plan", scenario: "Scenario") -> None:
     """A plan is worth seeing for any vehicle, so what `fly` would refuse is only a warning here."""
-    from ground.tables.propulsion import check_propellant
+    from ground.tables.feasibility import check_propellant
 
     try:
         check_propellant(scenario, plan.total_dv, f"the {plan.method} plan takes")
