@@ -83,6 +83,8 @@ _TOO_NEAR = const(20000)  # for the radar, whose honest bias is as large
 _RATE_LEVER = const(32)  # µm/s of range rate that count as a mm of range: its drift in 31 s
 _BIAS_SHARE = const(25)  # honest angle biases put a position off by less than the range over this
 _WITNESS_COUNT = const(128)  # radar ranges whose mean is its bias
+_LAG = const(224)  # steps, of the slow mean of those behind the fast one
+_WILD_RATE = const(1000000)  # µm/s; an outlier counts for no more
 
 
 class Guard:
@@ -118,6 +120,7 @@ class Guard:
         self.stride = zeros(3)  # from the reading before that
         self.lopsided = 0  # 2^16 times the lead of one angle in the share of steps in which it is the rougher
         self.witnessed = self.slow = self.fast = self.witness_bias = 0
+        self.parting = 0  # the mean of its range rate, less the estimate's
         self.witness_jumped = False
         self.suspect = 0  # its VALID bit, once it has had a sensor dropped: it may be the liar, so it does not steer
 
@@ -158,7 +161,7 @@ class Guard:
                 if self.strikes >= _STRIKES:
                     self._drop(sensor)
             if self.sensor != self.witness and sensors[VALID] & ~self.dropped & words[self.witness + SENSOR_VALID]:
-                self._cross_check(self.readings.range_by(sensors, self.witness))
+                self._cross_check(sensors)
         sensors[VALID] &= ~(self.dropped | self.suspect)
         if self.range + self.margin < _TOO_NEAR:  # dead reckoning is better than a sensor that cannot dock
             sensors[VALID] &= words[self.at + GUARD_NEEDED]
@@ -257,14 +260,19 @@ class Guard:
         """Whether a channel that repeats cannot be right: the others are noisy, or the range has moved on."""
         return self.jitter > 6 * sigma or (channel == RANGE and abs(self.readings.range - self.range) > sigma >> 1)
 
-    def _cross_check(self, distance: int) -> None:
-        """Compare the radar's range with the estimate, as a fast and a slow mean. Its own bias is measured first."""
+    def _cross_check(self, sensors: "array[int]") -> None:
+        """Compare the radar's range with the estimate, as a fast and a slow mean. Its own bias is measured first.
+
+        A fast drift of the other sensor parts the two means as a jump would, but the radar's range rate bears it out.
+        """
         trust = self.witness + self.to_trust
         margin = min(self.words[trust + TRUST_MARGIN], LIMIT >> 4)
-        apart = clamp(distance - self.range, 2 * margin)
+        apart = clamp(self.readings.range_by(sensors, self.witness) - self.range, 2 * margin)
         count = self.witnessed = min(self.witnessed + 1, 2 * _WITNESS_COUNT)
         self.fast += (apart - self.fast) // min(count, _WITNESS_COUNT >> 2)
         self.slow += (apart - self.slow) // count
+        rate = sensors[self.words[self.witness + SENSOR_AT] + RANGE_RATE_CHANNEL] - along(self.state, VX, self.sight)
+        self.parting += (clamp(rate, _WILD_RATE) - self.parting) // min(count, _WITNESS_COUNT)
         self.witness_jumped = count > 1 and (self.witness_jumped or abs(self.fast - self.slow) > margin >> 2)
         if count == _WITNESS_COUNT:
             self.witness_bias = self.slow
@@ -272,7 +280,9 @@ class Guard:
             abs(self.slow) > margin or abs(self.slow - self.witness_bias) > margin * 3 >> 3
         ):
             self.suspect = self.words[self.witness + SENSOR_VALID]
-            self._drop(self.witness if self.witness_jumped else self.sensor)
+            parted = (self.parting if self.fast > self.slow else -self.parting) // 1000 * _LAG // self.words[RATE]
+            borne_out = 2 * parted > max(abs(self.fast - self.slow), margin >> 3)
+            self._drop(self.witness if self.witness_jumped and not borne_out else self.sensor)
 
     def _sigma(self, sensor: int) -> int:
         trust = sensor + self.to_trust

@@ -203,6 +203,15 @@ def test_a_computer_that_is_reset_in_the_drift_leaves_the_strings_shut():
     assert {(run.outcome, run.alarms) for run in runs} == {("docked", (alarms.WAS_RESET,))}
 
 
+@pytest.mark.parametrize("drift", [0.15, 0.3, -0.3])
+def test_a_drift_that_begins_at_the_handover_is_not_taken_for_a_jump_of_the_radar(drift):
+    runs = flown(
+        mission_from((0, -450, 0)), Fault(kind="sensor-drift", channel="range", size=drift, at_range=340.0), runs=8
+    )
+    assert endings(runs) == {("retreated", True)}
+    assert min(run.closest_approach for run in runs) > 50
+
+
 def test_a_backup_that_is_refused_as_it_takes_over_does_not_steer():
     lies = Fault(kind="sensor-frozen", sensor="backup", channel="range", at_range=28.0)
     runs = flown(near(backup_docking_sensor={}), lies, Fault(kind="sensor-dropout", sensor="docking", at_range=3.0))
