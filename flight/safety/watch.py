@@ -111,7 +111,7 @@ class Watch:
         if propulsion.string != STRING_A and not self.changed_string and propulsion.alarms:
             self.changed_string = True
             self.listening = self.plausibility.tail + 1
-            if self.guard.range >> 1 < self.guard.words[COMMIT_RANGE] + COAST_IN:  # no time to find out by the sensor
+            if self._in_last_metre():  # no time to find out by the sensor
                 self.alarms |= 1 << COLLISION_COURSE
         if propulsion.strikes:
             self.doubt = _DOUBT_SECONDS * self.guard.words[RATE]
@@ -162,3 +162,8 @@ class Watch:
         unsteered = mode >= ACQUIRE and (navigation.blind > 0 or not navigation.ready)
         if self.envelope.danger or (self.envelope.trespassing and unsteered):
             self.alarms |= 1 << COLLISION_COURSE
+        if not navigation.ready and navigation.blind > _LOST_SECONDS * guard.words[RATE] and self._in_last_metre():
+            self.alarms |= 1 << COLLISION_COURSE  # it cannot even hold
+
+    def _in_last_metre(self) -> bool:
+        return self.guard.margin < VAGUE and self.guard.range >> 1 < self.guard.words[COMMIT_RANGE] + COAST_IN

@@ -212,6 +212,13 @@ def test_a_drift_that_begins_at_the_handover_is_not_taken_for_a_jump_of_the_rada
     assert min(run.closest_approach for run in runs) > 50
 
 
+def test_a_filter_that_never_settles_on_the_backup_does_not_coast_into_the_last_metre():
+    garbage = Fault(kind="sensor-outliers", fraction=0.97, at_range=3.1)
+    runs = flown(mission_from((0, -30, 0), overrides={"backup_docking_sensor": {}}), garbage, runs=20)
+    assert endings(runs) == {("retreated", True)}
+    assert min(run.closest_approach for run in runs) > 0.7
+
+
 def test_a_backup_that_is_refused_as_it_takes_over_does_not_steer():
     lies = Fault(kind="sensor-frozen", sensor="backup", channel="range", at_range=28.0)
     runs = flown(near(backup_docking_sensor={}), lies, Fault(kind="sensor-dropout", sensor="docking", at_range=3.0))
