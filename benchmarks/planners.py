@@ -33,9 +33,9 @@ def main() -> int:
     """Print each case's cost, and its time beside the time allowed."""
     cases = [example for paper in paper_modules() for example in paper.examples()]
     cases += [Example(name, partial(default_cost, *tables), math.inf) for name, tables in TWO_ORBITS.items()]
-    for days, allowed in DAYS.items():
+    for days, seconds in DAYS.items():
         run = partial(default_cost, *AFTER_LAUNCH, f'duration = "{24 * days} h"')
-        cases.append(Example(f"100 km below, 60° behind, {days} days", run, allowed))
+        cases.append(Example(f"100 km below, 60° behind, {days} days", run, seconds))
     rows, late = [], False
     for case in cases:
         wall, cpu = time.perf_counter(), time.process_time()
