@@ -176,7 +176,7 @@ class Sequencer:
 
     def _committed(self) -> bool:
         """Braking this close would only make the contact too slow to latch. A drift in yields to little else."""
-        if not self.watch.guard.on:
+        if WITH_RETREAT and not self.watch.guard.on:
             return self.mode == FINAL and self.state_port[Y] > -self.words[COMMIT_RANGE]
         envelope = self.watch.envelope
         if envelope.drifting and not (envelope.committed or self.watch.alarms & (1 << COMMANDS_STOPPED)):

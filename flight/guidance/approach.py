@@ -8,7 +8,7 @@ matched in the local frame, since the minimum impulse bit applies along the thru
 from array import array
 
 from flight.compat import const
-from flight.features import WITH_TURNED_PORT
+from flight.features import WITH_ATTITUDE, WITH_TURNED_PORT
 from flight.fixed import VX, VY, VZ, X, Y, Z, clamp, copy_words, scale, zeros
 from flight.layout import CONTACT_SPEED, FINAL_SLOPE
 from flight.navigation.filter import Filter
@@ -32,14 +32,15 @@ class Approach:
             self.port = PortFrame(table, navigation.state)
         self.request = request
         self.point = zeros(3)
-        self.port_swing = zeros(3)  # with attitude: how far that has moved the chaser's own port
+        if WITH_ATTITUDE:
+            self.port_swing = zeros(3)  # how far that has moved the chaser's own port
         self.stopping = False  # the point is chosen once the chaser is at rest
         self.wanted = zeros(3)
 
     def close_in(self) -> None:
         """Fly one step down the axis, slowing with range to the contact speed."""
-        self.point[X] = -self.port_swing[X]
-        self.point[Z] = -self.port_swing[Z]
+        self.point[X] = -self.port_swing[X] if WITH_ATTITUDE else 0
+        self.point[Z] = -self.port_swing[Z] if WITH_ATTITUDE else 0
         self._want_point()
         self.wanted[Y] = max(self.words[CONTACT_SPEED], scale(-self.state_port[Y], self.words[FINAL_SLOPE]))
         if WITH_TURNED_PORT and self.port.turned:

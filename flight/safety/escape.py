@@ -68,7 +68,8 @@ class Escape:
         taken_over_hopping = plan[ARM_FALLBACK + Y] != 0 and plan[ARM_FALLBACK + X] == 0
         self.way = _HOPPING if taken_over_hopping else _THRUSTERS
         size = 2 * abs(plan[ARM_BURN + self._lead()]) + abs(plan[ARM_FALLBACK + (Y if taken_over_hopping else X)])
-        self.most_steps = (2 if self.judges else 8) * min(size // self.request.push, LIMIT >> 4) + 12 * self.window
+        slowness = 8 if WITH_ATTITUDE and not self.judges else 2
+        self.most_steps = slowness * min(size // self.request.push, LIMIT >> 4) + 12 * self.window
         if WITH_ATTITUDE:
             self.budget = _MOST_ASKED * min(_gross(plan, ARM_BURN) + (self.request.push >> 2), LIMIT >> 2)
 

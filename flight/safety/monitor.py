@@ -12,7 +12,7 @@ from flight.alarms import (
 )
 from flight.allocator import Allocator
 from flight.compat import const
-from flight.features import WITH_TURNED_PORT
+from flight.features import WITH_ATTITUDE, WITH_TURNED_PORT
 from flight.fixed import VY, Y, scale
 from flight.layout import (
     BLIND_HOLD,
@@ -63,7 +63,7 @@ class Monitor:
             self.retreat = True
         if ACQUIRE <= mode <= HOLD:
             self._check_sensor_age()
-        if self.misaligned and FINAL <= mode <= HOLD:
+        if WITH_ATTITUDE and self.misaligned and FINAL <= mode <= HOLD:
             self.alarms |= 1 << MISALIGNED
             self.stale = True
         if self.navigation.ready:

@@ -9,7 +9,7 @@ from array import array
 from flight.accelerometer import Accelerometer
 from flight.alarms import ACCELEROMETER_DROPPED, COLLISION_COURSE, COMMANDS_STOPPED, GIVEN_UP, SENSOR_DROPPED
 from flight.compat import const
-from flight.features import WITH_TURNED_PORT
+from flight.features import WITH_ATTITUDE, WITH_TURNED_PORT
 from flight.fixed import LIMIT, Y, copy_words
 from flight.frame import (
     ARM_DROPPED,
@@ -119,7 +119,7 @@ class Watch:
             self.doubt -= 1
         elif (
             self.envelope.on_course
-            and self.steady
+            and (not WITH_ATTITUDE or self.steady)
             and not (
                 self.allocator.firing
                 or self.plausibility.stalled

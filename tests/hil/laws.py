@@ -84,7 +84,7 @@ def bad_laws(parent):
     (source / "guidance/approach.py").write_text(
         text.replace(stock, f"{stock}        self.bad.pace(self.wanted)\n", 1), "utf-8"
     )
-    put_before(source / "guidance/homing.py", *both, "steering.steer_into(", "if self.bad.homes():\n    return False")
+    put_before(source / "guidance/homing.py", *both, "rounding = max(", "if self.bad.homes():\n    return False")
     with (source / "driver.py").open("a", encoding="utf-8") as driver:
         driver.write("from flight.parameters import COUNT, parameter\n")
     reading = f'self.broken = (parameter(table, "law", COUNT) == {BAD_DRIVER}) * LIMIT * 8  # the driver'

@@ -57,7 +57,7 @@ class TestDemo:
 
     def test_the_report_stands_alone(self, demo):
         report = (demo[1] / "report.html").read_text("utf-8")
-        assert report.count('src="data:image/png') == report.count("src=") == 6
+        assert report.count('src="data:image/png') == report.count("src=") == 7
         assert "Docked at" in report
 
 

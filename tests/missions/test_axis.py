@@ -105,5 +105,5 @@ def test_what_cannot_be_flown_along_the_axis_is_refused_by_name():
     with pytest.raises(NoSolutionError, match=r"400 m from the port, where no sensor sees"):
         mission_from((0, -450, 0), overrides={"docking.axis": "+z", "safety.keep_out": "300 m"})
     far_hold = '[[hold]]\nat_range = "4 km"\nduration = "1 s"'
-    with pytest.raises(NoSolutionError, match="hold nearer the port"):
+    with pytest.raises(NoSolutionError, match=r"lower hold\.1\.at_range to 2000 m"):
         on_axis((-1, 0, 0), 4200, {"vehicle.thrust": "60 N"}, extra=far_hold)

@@ -142,7 +142,7 @@ def test_the_frame_carries_the_deadline_and_all_that_a_reset_would_lose(patience
 
 def test_whatever_the_table_allows_the_words_fit_a_frame():
     _, burn, fallback = armed((-LIMIT, -LIMIT, -1, LIMIT, LIMIT, LIMIT), guard={"MOST": LIMIT, "SPEED": LIMIT})
-    assert burn == [-(LIMIT >> 2)] * 3
+    assert burn == [-LIMIT] * 3
     assert max(map(abs, fallback)) <= LIMIT
 
 
