@@ -18,6 +18,9 @@ if TYPE_CHECKING:
 AIM_DISTANCE = 500.0
 """How far from the target a transfer ends (m), unless the keep-out sphere is over half as large."""
 
+SETTLE_TIME = 200.0
+"""Time (s) the filter is given to settle before a correction."""
+
 _WIDEST_STAND_OFF = 0.05  # as a share of the orbit's radius
 
 

@@ -18,7 +18,7 @@ from ground.orbits import kepler_transition
 from ground.orbits.plan import Plan
 from ground.orbits.trajectory import closest_approach, local_states, plan_states, sample_times
 from ground.planners.checks import checked_plan
-from ground.planners.defaults import aim_may_move
+from ground.planners.defaults import SETTLE_TIME, aim_may_move
 from ground.planners.drift import SIGMAS, Clearance, Drift, inertial_covariance
 from ground.planners.lambert.approach import approach_transfers, other_aims
 from ground.planners.lambert.planner import keep_out_radii
@@ -26,7 +26,6 @@ from ground.scenario import Scenario
 
 _SIGMAS = 3.0
 _PARTS = 4  # of a burn, at whose ends its drift is judged
-_SMOOTHING = 200.0  # s for which the filter has watched before a burn; an earlier one is not corrected
 _GRID = (12, 24)  # times of departure, and of flight
 _MOST_TRIED = 80  # for each aim
 
@@ -87,7 +86,7 @@ def _failures(scenario: Scenario, plan: Plan) -> Iterator[tuple[int, float, Arra
         for part in range(1, _PARTS):
             made = pair - [np.zeros(6), (1 - part / _PARTS) * whole]
             yield number, part / _PARTS, made, covariance + np.outer(between, between), 0.0
-        if burn.time >= _SMOOTHING and burn is not plan.burns[-1]:
+        if burn.time >= SETTLE_TIME and burn is not plan.burns[-1]:
             covariance = _corrected(scenario, pair, coast, covariance)
         cut_off = math.hypot(scenario.accelerometer.scale, scenario.accelerometer.alignment) * burn.size
         covariance = covariance + inertial_covariance(pair[0], np.repeat([0, cut_off], 3))
@@ -99,11 +98,11 @@ def _corrected(scenario: Scenario, pair: Array, coast: float, covariance: Array)
     radar, (distance, speed) = scenario.radar, np.linalg.norm((pair[1] - pair[0]).reshape(2, 3), axis=1)
     unknown = [scenario.tracking.position_noise, scenario.tracking.velocity_noise]
     if distance < 0.9 * radar.max_range:
-        count = math.sqrt(_SMOOTHING * scenario.guidance.rate)
+        count = math.sqrt(SETTLE_TIME * scenario.guidance.rate)
         place = 2 * max(radar.range_noise, radar.angle_noise * distance) / count  # a straight-line fit's
         unknown = [
             math.hypot(radar.range_bias, radar.angle_bias * distance, place),
-            math.hypot(radar.rate_bias, radar.angle_bias * speed, 2 * place / _SMOOTHING),
+            math.hypot(radar.rate_bias, radar.angle_bias * speed, 2 * place / SETTLE_TIME),
         ]
     onward = kepler_transition(pair[1], coast, scenario.body.mu)[1]
     answer = np.zeros((6, 6))

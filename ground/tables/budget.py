@@ -15,7 +15,7 @@ from ground.tables.route import Leg
 from ground.tables.terminal import DETOUR_RADII, Terminal, final_time
 from ground.tables.words import MILLIMETRE
 
-_TIDE = np.array([3, 0, 1])  # the thrust that holds a metre's offset along each axis, over the orbit rate squared
+TIDE = np.array([3, 0, 1])  # the thrust that holds a metre's offset along each axis, over the orbit rate squared
 
 
 def approach_budget(
@@ -28,11 +28,11 @@ def approach_budget(
     """
     entry, cruise = scenario.docking.final_approach, float(terminal.gate_speeds[0])
     position, velocity, axis = state[:3], state[3:], np.array(scenario.docking.axis)
-    axis_tide = orbit_rate**2 * float(np.abs(axis) @ _TIDE)  # for each metre out
+    axis_tide = orbit_rate**2 * float(np.abs(axis) @ TIDE)  # for each metre out
     time, speed_change, slowness = 0.0, 0.0, final_time(scenario)
     for each in route:
         states, times = each.places(200)
-        pulls = orbit_rate**2 * np.abs(states[:, :3]) @ _TIDE
+        pulls = orbit_rate**2 * np.abs(states[:, :3]) @ TIDE
         speed_change += np.abs(np.diff(np.vstack([velocity, states[:, 3:]]), axis=0)).sum() + np.trapezoid(pulls, times)
         speed_change += 2 * orbit_rate * np.abs(each.goal - each.start)[:2].sum() + pulls[-1] * each.hold
         time, position, velocity = time + times[-1] + each.hold, each.goal, states[-1, 3:]
@@ -41,7 +41,7 @@ def approach_budget(
         length = float(np.linalg.norm(leg))
         speeds = terminal.speed_at(np.linspace(0, length, 50))
         lasts, heading = length * float(np.mean(1 / speeds)), leg / length * min(cruise, speeds[-1])
-        tide = orbit_rate**2 * float(np.abs(position + corner) @ _TIDE) / 2
+        tide = orbit_rate**2 * float(np.abs(position + corner) @ TIDE) / 2
         speed_change += np.abs(heading - velocity).sum() + 2 * orbit_rate * np.abs(leg[:2]).sum() + tide * lasts
         time, position, velocity = time + lasts, corner, heading
 

@@ -9,8 +9,9 @@ from flight import layout
 from flight.guidance.transfer import FIX_LEAD
 from ground.arrays import Array
 from ground.handbook.accuracy.correction import ArrivalShift, Correction, arrival_shift, differential_correction
+from ground.planners.defaults import SETTLE_TIME
 from ground.scenario import Scenario
-from ground.tables.midcourse import LEAST_LEVER, SETTLE_TIME, lever_scale
+from ground.tables.midcourse import LEAST_LEVER, lever_scale
 from ground.tables.reference import FlownBurn, Reference, coast_acceleration
 from ground.tables.stages import Stage
 from ground.tables.words import MICROMETRE_PER_SECOND, STATE_UNITS, fraction, gain, quantity, saturated

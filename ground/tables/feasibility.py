@@ -9,6 +9,7 @@ from flight.fixed import LIMIT
 from flight.guidance.approach import SETTLE_SECONDS
 from ground.errors import InputError, NoSolutionError
 from ground.scenario import Scenario
+from ground.tables.budget import TIDE
 from ground.tables.terminal import DETOUR_RADII, cruise_speed, stopping_distance
 from ground.tables.words import MICROMETRE_PER_SECOND
 
@@ -71,7 +72,7 @@ def _needs(scenario: Scenario, orbit_rate: float, acceleration: float) -> Iterat
         needed = _RESERVE * 2 * orbit_rate * speed
         yield needed, f"lower {key} to {_below(acceleration / (_RESERVE * 2 * orbit_rate)):g} m/s"
     yield 1.5 * orbit_rate * (docking.min_closing_speed + docking.max_closing_speed), ""  # the same, with less to spare
-    tide = _RESERVE * orbit_rate**2 * np.array([3, 0, 1])  # for each metre off the V-bar
+    tide = _RESERVE * orbit_rate**2 * TIDE  # for each metre off the V-bar
     on_axis = float((tide * axis).max())
     yield on_axis * DETOUR_RADII * scenario.safety.keep_out, ""
     for number, hold in enumerate(scenario.hold, 1):

@@ -11,9 +11,7 @@ from ground.orbits import period, propagate_transition
 from ground.orbits.elements import mean_motion
 from ground.orbits.trajectory import plan_states
 from ground.planners import Plan
-
-SETTLE_TIME = 200.0
-"""Time (s) the filter is given to settle before a correction."""
+from ground.planners.defaults import SETTLE_TIME
 
 LEAST_LEVER = 0.15
 """Below this share of `lever_scale`, a direction is left for a later correction."""

@@ -19,10 +19,10 @@ from ground.orbits import propagate
 from ground.orbits.frames import to_local
 from ground.orbits.trajectory import least, local_states, plan_states, sample_times
 from ground.planners import Plan, Rendezvous, plan_approach
-from ground.planners.defaults import AIM_DISTANCE, usual_aim
+from ground.planners.defaults import AIM_DISTANCE, SETTLE_TIME, usual_aim
 from ground.scenario import Scenario
 from ground.tables.control import Control, turn_times
-from ground.tables.midcourse import SETTLE_TIME, checked_times, usual_times
+from ground.tables.midcourse import checked_times, usual_times
 from ground.tables.reference import FlownBurn, Moment, Reference, burn_cost, retarget
 from ground.tables.terminal import cruise_speed
 
